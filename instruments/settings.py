@@ -1,5 +1,6 @@
 """How to reach an analyzer or a meter: the part of a bench file that their drivers read."""
 
+import re
 from typing import Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -45,6 +46,14 @@ class VisaSettings(Settings):
     timeout_s: float = Field(5, gt=0, le=600)  # on top of the time that an acquisition needs
     visa_library: str = "@py"
     options: dict[str, str] = Field(default_factory=dict)  # a plug-in's own, as typed
+
+    @property
+    def socket_address(self) -> tuple[str, int] | None:
+        """The host and port of a raw socket that needs no VISA library."""
+        found = re.fullmatch(r"TCPIP\d*::([^:]+)::([0-9]+)::SOCKET", self.resource, re.IGNORECASE)
+        if found is None or self.visa_library != "@py":
+            return None
+        return found[1], int(found[2])
 
 
 class AnalyzerSettings(VisaSettings):

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, Protocol
 
 from instruments.errors import LinkError, UnsupportedError
@@ -35,18 +36,27 @@ class Wire(Protocol):
 
 
 class SocketWire:
-    """The socket of a pyvisa-py session, used directly.
+    """A raw socket, without pyvisa-py.
 
-    pyvisa-py cannot switch Nagle's algorithm off, reads 4 kB at a time, and spins when the peer hangs up.
+    That cannot switch Nagle's algorithm off, reads 4 kB at a time, spins when the peer hangs up, and is slow to load.
     """
 
-    def __init__(self, resource: Any, connection: socket.socket) -> None:
-        self._resource = resource
-        self._socket = connection
-        with suppress(OSError):  # a refused connection shows at the first send
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    def __init__(self, address: tuple[str, int], timeout_s: float) -> None:
+        self._socket = socket.socket()
+        self._refusal: OSError | None = None
+        try:
+            self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._socket.settimeout(timeout_s)
+            self._socket.connect(address)
+        except OSError as error:  # told at the first send, where a link that is refused is tried once more
+            self._refusal = error
+        except BaseException:
+            self.close()
+            raise
 
     def send(self, data: bytes, timeout_s: float) -> None:
+        if self._refusal is not None:
+            raise self._refusal
         self._socket.settimeout(timeout_s)
         self._socket.sendall(data)
 
@@ -65,8 +75,8 @@ class SocketWire:
         return self.receive(None, 0)
 
     def close(self) -> None:
-        with suppress(Exception):
-            self._resource.close()
+        with suppress(OSError):
+            self._socket.close()
 
 
 class VisaWire:
@@ -113,22 +123,19 @@ class VisaWire:
 
 
 def open_wire(role: str, settings: VisaSettings) -> Wire:
-    import pyvisa
-
     name = f"The {role} at {settings.resource}"
+    connect: Callable[[], Wire]
+    if address := settings.socket_address:
+        connect = partial(SocketWire, address, settings.timeout_s)
+    else:
+        connect = partial(_connect, _manager(role, settings), settings)
     try:
-        manager = pyvisa.ResourceManager(settings.visa_library)
+        wire: Wire = _within(settings.timeout_s + 0.5, connect)
     except Exception as error:
-        raise UnsupportedError(
-            "visa-library",
-            f"The VISA library {settings.visa_library!r} cannot be loaded ({_first_line(error)}). "
-            f"Install it, or leave visa_library out of [{role}].",
-        ) from error
-    try:
-        wire: Wire = _within(settings.timeout_s + 0.5, lambda: _connect(manager, settings))
-    except Exception as error:
+        from pyvisa.rname import InvalidResourceName
+
         interface = settings.resource.upper().partition("::")[0].rstrip("0123456789")
-        if "VI_ERROR_INV_RSRC_NAME" in str(error) or isinstance(error, pyvisa.rname.InvalidResourceName):
+        if "VI_ERROR_INV_RSRC_NAME" in str(error) or isinstance(error, InvalidResourceName):
             advice = "That is not a VISA address; write one such as TCPIP::192.168.1.20::5025::SOCKET."
             raise UnsupportedError("bad-resource", f"{name} cannot be opened. {advice}") from error
         advice = "Check that it is switched on, its cable, and the address in the bench file."
@@ -138,6 +145,19 @@ def open_wire(role: str, settings: VisaSettings) -> Wire:
     return wire
 
 
+def _manager(role: str, settings: VisaSettings) -> Any:
+    import pyvisa
+
+    try:
+        return pyvisa.ResourceManager(settings.visa_library)
+    except Exception as error:
+        raise UnsupportedError(
+            "visa-library",
+            f"The VISA library {settings.visa_library!r} cannot be loaded ({_first_line(error)}). "
+            f"Install it, or leave visa_library out of [{role}].",
+        ) from error
+
+
 def _connect(manager: Any, settings: VisaSettings) -> Wire:
     from pyvisa.constants import VI_ATTR_TCPIP_NODELAY
 
@@ -145,10 +165,6 @@ def _connect(manager: Any, settings: VisaSettings) -> Wire:
     if "HISLIP" in settings.resource.upper():
         _silence_hislip()
     resource = manager.open_resource(settings.resource, open_timeout=timeout_ms)
-    session = getattr(resource.visalib, "sessions", {}).get(resource.session)
-    connection = getattr(session, "interface", None)
-    if isinstance(connection, socket.socket):
-        return SocketWire(resource, connection)
     resource.timeout = timeout_ms
     address = settings.resource.upper()
     is_stream = address.endswith("SOCKET") or address.startswith("ASRL")

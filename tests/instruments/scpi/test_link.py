@@ -177,6 +177,20 @@ def test_a_peer_that_accepts_and_stays_silent(connect, address):
         connect(address.format(port), timeout_s=0.05)
 
 
+@pytest.mark.parametrize("address", ["TCPIP0::localhost::{}::SOCKET", "tcpip::127.0.0.1::{}::socket"])
+@pytest.mark.parametrize("library", ["@py", ""])
+def test_each_spelling_of_a_socket(connect, address, library):
+    if not library:  # whichever library pyvisa finds, and that one takes only capitals
+        address = address.replace("socket", "SOCKET")
+    with listening(Scpi(IDENTITY).serve) as port, closing(connect(address.format(port), visa_library=library)) as link:
+        assert link.identify().model == "N9020A"
+
+
+def test_a_port_that_cannot_exist(connect):
+    with refusal("unreachable", "port must be 0-65535"):
+        connect("TCPIP::127.0.0.1::70000::SOCKET")
+
+
 def test_a_mistyped_address(connect):
     with refusal("bad-resource", "not a VISA address"):
         connect("my analyzer")
