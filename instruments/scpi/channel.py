@@ -109,6 +109,7 @@ class Channel:
 
     def close(self) -> None:
         self._usable = False
+        self._log.flush()
         self._wire.close()
 
     @property
@@ -174,9 +175,10 @@ class Channel:
             time.sleep(wait_s)
         self._asked = message
         data = message.encode("ascii") + b"\n"
-        self._log.add(self._role, "send", data)
+        self._log.hold(self._role, "send", data)
         self._wire.send(data, self.timeout_s)
         self._sent_at = time.perf_counter()
+        self._log.flush()
 
     def _receive(self, deadline: float, find: _Finder = replies.find_reply) -> Reply:
         while not isinstance(found := find(self._stream), Reply):
@@ -189,7 +191,7 @@ class Channel:
 
     def _keep(self, data: bytes) -> None:
         if data and self._logs_replies:
-            self._log.add(self._role, "receive", data)
+            self._log.hold(self._role, "receive", data)
         self._stream += data
 
 
