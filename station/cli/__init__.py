@@ -1,9 +1,6 @@
 """The `station` command. Each subcommand imports what it needs only when it runs."""
 
-import atexit
-import gc
 import json
-import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -15,6 +12,7 @@ import station
 from station.cli import analyze, calibrate, check, compare, evaluate, init, report, rules, run, serve, sim, trend
 from station.cli.options import exit_status_for
 from station.cli.process.environment import require_own_instruments
+from station.cli.process.quick_start import start_and_end_quickly
 from station.cli.process.streams import guarded_streams
 from station.display import printable
 from station.errors import BenchError, StationError
@@ -57,7 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Without `arguments` this is the whole process, and need not leave it as it was."""
     is_whole_process = arguments is None
     if arguments is None:
-        _start_and_end_quickly()
+        start_and_end_quickly()
         arguments = sys.argv[1:]
     signals: list[int] = []
 
@@ -76,15 +74,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         for number, handler in previous.items():
             signal.signal(number, signal.SIG_IGN if is_whole_process else handler)
     sys.exit(status)
-
-
-def _start_and_end_quickly() -> None:
-    """Imports make many objects and little garbage, and none of them needs collecting at the end."""
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
-    sys.setswitchinterval(0.0002)  # or each reply from an instrument could wait 5 ms for work in the background
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix is large enough to repay starting its threads
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # finding them reads every package's metadata
 
 
 def _carried_out(arguments: Sequence[str], signals: Sequence[int]) -> int:
