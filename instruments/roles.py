@@ -7,10 +7,11 @@ The values that `station.drivers` offers to plug-ins are public: a new field goe
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Literal, Protocol, runtime_checkable
 
-import numpy as np
-from numpy.typing import NDArray
+if TYPE_CHECKING:  # an EUT is set up while numpy loads
+    import numpy as np
+    from numpy.typing import NDArray
 
 Detector = Literal["peak", "rms", "sample"]
 TraceMode = Literal["write", "max-hold", "average"]
@@ -66,7 +67,7 @@ class Sweep:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    levels_dbm: NDArray[np.float64]  # evenly spaced, from the start of the sweep to its end
+    levels_dbm: "NDArray[np.float64]"  # evenly spaced, from the start of the sweep to its end
     sweep: Sweep  # as read back
     overload: bool | None = None  # None where the instrument cannot tell
 
@@ -97,6 +98,14 @@ class Analyzer(Instrument, Protocol):
 
     def screenshot(self) -> Screenshot:
         """The screen as the last sweep left it. After any InstrumentError, the analyzer can still be used."""
+
+
+@runtime_checkable
+class SetsAhead(Protocol):
+    """An analyzer that can be set while the transmitter is still off."""
+
+    def set_ahead(self, sweep: Sweep) -> None:
+        """Makes and checks the settings, so that `acquire` can begin at once if it is then asked for this sweep."""
 
 
 @dataclass(frozen=True)
@@ -136,7 +145,7 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
-    power_mw: NDArray[np.float64]  # evenly spaced; may be negative in the noise
+    power_mw: "NDArray[np.float64]"  # evenly spaced; may be negative in the noise
     time_s: float  # as read back
     settings: dict[str, float | str] = field(default_factory=dict)
     peak_mw: float | None = None  # the meter's own peak reading, where the points are averages that could hide it

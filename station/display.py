@@ -36,6 +36,8 @@ def margin(margin_db: float) -> str:
 
 def printable(text: str) -> str:
     """Users' and instruments' text must not be able to steer a terminal."""
+    if text.isprintable():
+        return text
     return "".join(character if character.isprintable() or character == "\n" else " " for character in text)
 
 

@@ -53,4 +53,4 @@ def pytest_collection_modifyitems(config, items):
 @pytest.fixture
 def no_report(monkeypatch):
     """The report is a third of a run's time. For tests that never read it, and whose records hold nothing new to it."""
-    monkeypatch.setattr("station.run.runner.write_report", lambda _: None)
+    monkeypatch.setattr("station.run.runner.write_report", lambda *_: None)

@@ -65,6 +65,7 @@ class SweptAnalyzer:
             self._settable.remove("points")
         self._readable = [name for name in self._settable if name != "points" or family.unasked_points is None]
         self._sent: Sweep | None = None
+        self._ready_time_s: float | None = None  # of `_sent`, if that was set ahead and is still to be swept
         self._always_sweeps: bool | None = None  # None until FFT has been forbidden
         self._least_attenuation_db = 0.0
         self._finishes_late = False
@@ -84,11 +85,7 @@ class SweptAnalyzer:
     def acquire(self, sweep: Sweep) -> Trace:
         if sweep.mode not in self._family.modes:
             return self._combine_singles(sweep)
-        if sweep.mode == "write":
-            sweep = replace(sweep, count=1)
-        sweep = replace(sweep, attenuation_db=max(sweep.attenuation_db, self._least_attenuation_db))
-        if counts := self.limits.point_counts:
-            sweep = replace(sweep, points=next((count for count in counts if count >= sweep.points), counts[-1]))
+        sweep = self._as_offered(sweep)
         settle_s = 0.0
         for next_settle_s in _SETTLING_S:
             try:
@@ -102,11 +99,32 @@ class SweptAnalyzer:
             preparation.send_constants(self._link, self._family, self._constants)
         return self._acquire_once(sweep, settle_s)
 
+    def set_ahead(self, sweep: Sweep) -> None:
+        if sweep.mode not in self._family.modes:
+            sweep = replace(sweep, mode="write")
+        sweep = self._as_offered(sweep)
+        try:
+            time_s = self._configure(sweep, 0)
+        except ReadingError as error:
+            if error.code != "setting-ignored":  # which `acquire` tries again
+                raise
+        else:
+            self._sent, self._ready_time_s = sweep, time_s
+
     def screenshot(self) -> Screenshot:
         return self._camera.take()
 
     def close(self) -> None:
         self._link.close()
+
+    def _as_offered(self, sweep: Sweep) -> Sweep:
+        if sweep.mode == "write" and sweep.count != 1:
+            sweep = replace(sweep, count=1)
+        if sweep.attenuation_db < self._least_attenuation_db:
+            sweep = replace(sweep, attenuation_db=self._least_attenuation_db)
+        if counts := self.limits.point_counts:
+            sweep = replace(sweep, points=next((count for count in counts if count >= sweep.points), counts[-1]))
+        return sweep
 
     def _acquire_once(self, sweep: Sweep, settle_s: float) -> Trace:
         if sweep.swept and sweep.span_hz and self._always_sweeps is None:
@@ -161,6 +179,10 @@ class SweptAnalyzer:
 
     def _configure(self, sweep: Sweep, settle_s: float) -> float:
         """Returns the time that one sweep will really take."""
+        ready_time_s, self._ready_time_s = self._ready_time_s, None
+        if ready_time_s is not None and sweep == self._sent:
+            self._sent = None
+            return ready_time_s
         changed = self._changed(sweep)
         commands = self._commands(sweep, changed)
         self._sent = None  # unknown, until the read-back has passed

@@ -1,8 +1,7 @@
 """Control of the device under test: two-wire DTM, HCI, a text console, or a person."""
 
-from instruments.eut.console import ConsoleEut
-from instruments.eut.dtm import DtmEut
-from instruments.eut.hci import HciEut
+from importlib import import_module
+
 from instruments.eut.manual import ManualEut
 from instruments.eut.port import Port
 from instruments.eut.wired import WiredEut
@@ -10,7 +9,7 @@ from instruments.eut_settings import EutSettings
 from instruments.roles import Eut, Operator, Transmission
 from instruments.traffic import TrafficLog
 
-_WIRED: dict[str, type[WiredEut]] = {"dtm": DtmEut, "hci": HciEut, "console": ConsoleEut}
+_WIRED = {"dtm": "DtmEut", "hci": "HciEut", "console": "ConsoleEut"}
 
 
 def open_eut(settings: EutSettings, log: TrafficLog, operator: Operator) -> Eut:
@@ -21,11 +20,17 @@ def open_eut(settings: EutSettings, log: TrafficLog, operator: Operator) -> Eut:
         from instruments.plugins.eut import PluginEut
 
         return PluginEut(settings, log)
-    return _WIRED[settings.protocol](settings, Port(settings, log))
+    return _driver(settings)(settings, Port(settings, log))
 
 
 def unsupported(settings: EutSettings, transmission: Transmission) -> str | None:
     """Why this protocol can never send this transmission, as a clause; None if it may. No I/O."""
     if settings.protocol not in _WIRED:  # a plug-in is not asked, since a stored run is judged without it
         return None
-    return _WIRED[settings.protocol].unsupported(settings, transmission)
+    return _driver(settings).unsupported(settings, transmission)
+
+
+def _driver(settings: EutSettings) -> type[WiredEut]:
+    module = import_module(f"{__name__}.{settings.protocol}")  # a run loads only its own
+    driver: type[WiredEut] = getattr(module, _WIRED[settings.protocol])
+    return driver

@@ -107,7 +107,7 @@ def find_bursts(
 
 def top_level_mw(power_mw: Array) -> float:
     """The level while on, from a trace in which at least one point lies wholly inside a burst."""
-    return float(np.median(power_mw[power_mw >= power_mw.max() * db_to_ratio(-1.0)]))
+    return _median(power_mw[power_mw >= power_mw.max() * db_to_ratio(-1.0)])
 
 
 def chance_spread_db(on_dbm: Array, points_a_burst: float) -> float:
@@ -115,7 +115,7 @@ def chance_spread_db(on_dbm: Array, points_a_burst: float) -> float:
     if points_a_burst < _PLATEAU_POINTS:
         return 0
     steps_db = np.diff(on_dbm)
-    ripple_db = min(float(np.median(np.abs(steps_db))), _MOST_RIPPLE_DB)  # the median step is about its rms
+    ripple_db = min(_median(np.abs(steps_db)), _MOST_RIPPLE_DB)  # the median step is about its rms
     return float(6 * ripple_db / points_a_burst**0.5)  # three deviations either way
 
 
@@ -125,6 +125,12 @@ def is_sampled(power_mw: Array, on_mw: float, fewest_bursts: int = 3) -> bool:
     first, _ = _runs(on)
     partial = int(np.count_nonzero(power_mw[on] < on_mw * db_to_ratio(-1.0)))
     return len(first) >= fewest_bursts and partial <= 0.05 * len(first)
+
+
+def _median(values: Array) -> float:
+    """numpy's own loads its masked arrays, which holds a run's first point up for as long as a sweep."""
+    ordered = np.sort(values)
+    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
 
 
 def _runs(on: NDArray[np.bool_]) -> tuple[_Indices, _Indices]:
@@ -163,7 +169,7 @@ def _threshold(power_mw: Array) -> tuple[float, float | None]:
     off_mw = power_mw[power_mw < highest_off_mw]
     if not len(off_mw):
         return highest_off_mw * db_to_ratio(-1.0), None
-    signal_to_noise_db = ratio_to_db(top_mw / float(np.median(off_mw[:: len(off_mw) // 2000 + 1])))
+    signal_to_noise_db = ratio_to_db(top_mw / _median(off_mw[:: len(off_mw) // 2000 + 1]))
     depth_db = min(max(signal_to_noise_db / 2, _OFF_DB), _EDGE_DB)
     return top_mw * db_to_ratio(-depth_db), signal_to_noise_db
 

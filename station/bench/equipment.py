@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import asdict
 from datetime import date
 
-from instruments.analyzers import open_analyzer
 from instruments.roles import Analyzer, AnalyzerLimits, Instrument, PowerMeter
 from instruments.traffic import TrafficLog
 from station.config.bench import Bench, Measuring
@@ -35,6 +34,8 @@ class Instruments:
         """Connects afresh and identifies the instrument, changing none of its settings."""
         self.close(role)
         if role == "analyzer" and self.bench.analyzer is not None:
+            from instruments.analyzers import open_analyzer  # loads numpy
+
             self.analyzer = open_analyzer(self.bench.analyzer, self._log)
         elif self.bench.meter is not None:
             from instruments.meters import open_meter  # many benches have none

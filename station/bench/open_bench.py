@@ -3,7 +3,8 @@
 import atexit
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Literal
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
 
 from instruments.errors import EutError, InstrumentError
 from instruments.roles import Operator, Prompt
@@ -16,11 +17,12 @@ from station.config.bench import Bench, Measuring
 from station.display import printable
 from station.errors import BenchError, StationError
 from station.findings import Finding
-from station.measure.meter.sensor import idle_dbm
-from station.measure.point import PointMeasurer
-from station.measure.silence import Heard, analyzer_still_hears, meter_still_hears
 from station.measure.step import Step
 from station.record.model import Equipment
+
+if TYPE_CHECKING:  # these load numpy, which the EUT's set-up need not wait for
+    from station.measure.point import PointMeasurer
+    from station.measure.silence import Heard
 
 INTERRUPTED = Finding("interrupted", "It was stopped before it had finished.")
 # Under these a reading may be the very offset that zeroing removes. A radio that nobody has stopped may be sparse.
@@ -38,10 +40,17 @@ class OpenBench:
         self.settings, self.stop_switch, self.watcher = bench, stop_switch, watcher
         self.instruments = Instruments(bench, log)
         self.transmitter = Transmitter(log, operator, stop_switch, watcher)
-        self.measurer = PointMeasurer(self.instruments, stop_switch.checkpoint, watcher.waiting)
         self._operator = operator
         self.cabled: Measuring | None = None
+        self.may_have_splitter = bench.splitter is not False  # until the meter is found to hear nothing
         self.heard: Heard | None = None  # the last transmission, until an instrument has looked for it again
+
+    @cached_property
+    def measurer(self) -> "PointMeasurer":
+        with self.stop_switch.shielded():  # an import that a signal cuts short may raise anything
+            from station.measure.point import PointMeasurer
+
+        return PointMeasurer(self.instruments, self.stop_switch.checkpoint, self.watcher.waiting)
 
     def carry_out(self, work: Callable[[], None]) -> Finding | None:
         """Does the work, ends any test and closes everything, whatever happens. Returns why the work failed."""
@@ -101,7 +110,9 @@ class OpenBench:
                 "The signal is still there after the test has ended. Switch the EUT off and on, then resume.",
             )
 
-    def _still_hears(self, heard: Heard) -> bool:
+    def _still_hears(self, heard: "Heard") -> bool:
+        from station.measure.silence import analyzer_still_hears, meter_still_hears
+
         analyzer, meter = self.instruments.analyzer, self.instruments.meter
         if heard.role == "analyzer" and analyzer is not None:
             return analyzer_still_hears(analyzer, heard)
@@ -119,8 +130,15 @@ class OpenBench:
             return None
         return linked.max_power_dbm
 
+    def wants_meter(self, step: Step) -> bool:
+        """A meter hears all the channels of a radio that moves between them, so one reading checks them all."""
+        is_last = step.transmission.frequency_mhz == step.radio.frequency_mhz[-1]
+        return len(self.settings.connections) > 1 and (is_last or not step.spread)
+
     def zero_meter(self, step: Step) -> bool:
         """Refuses while a signal arrives, since zeroing would take that signal off every later reading."""
+        from station.measure.meter.sensor import idle_dbm
+
         meter = self.instruments.meter
         assert meter is not None
         listen_s, signal_dbm = 0.05, _STEADY_DBM

@@ -81,8 +81,8 @@ class Transmitter:
     def is_sending(self, step: Step) -> bool:
         return self._started is not None and self._step is step
 
-    def carries_on_to(self, step: Step) -> bool:
-        if self._step is None or not step.spread or step.radio is not self._step.radio:
+    def carries_on_to(self, step: Step | None) -> bool:
+        if self._step is None or step is None or not step.spread or step.radio is not self._step.radio:
             return False
         return replace(step.transmission, frequency_mhz=0) == replace(self._step.transmission, frequency_mhz=0)
 

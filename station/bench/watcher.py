@@ -14,6 +14,8 @@ NOBODY_THERE = "needs-operator"
 class Watcher:
     """Whoever attends the run. Its methods may be called from any thread."""
 
+    needs_at_the_end: tuple[str, ...] = ()  # modules, which the run loads while it waits for a sweep
+
     def __init__(self, person: Callable[[Prompt], object] | None = None) -> None:
         self._person = person
         self.attended = person is not None  # then they are asked even where the virtual bench could act for them

@@ -10,7 +10,7 @@ from station.errors import BenchError
 from station.findings import Finding
 from station.measure.analyzer.camera import Camera
 from station.measure.analyzer.point import measure_on_analyzer
-from station.measure.analyzer.probe import Probe
+from station.measure.analyzer.probe import Acquire, Probe
 from station.measure.draft import Draft
 from station.measure.first_release import with_facts
 from station.measure.judging import judged
@@ -52,7 +52,14 @@ class PointMeasurer:
         settings = instruments.bench.analyzer
         self._camera = Camera(is_wanted=settings is not None and settings.screenshots)
 
-    def measure(self, role: Measuring, draft: Draft, started: Started, eut_maximum_dbm: float | None) -> None:
+    def measure(
+        self,
+        role: Measuring,
+        draft: Draft,
+        started: Started,
+        eut_maximum_dbm: float | None,
+        acquire: Acquire | None = None,
+    ) -> None:
         instruments, step = self._instruments, draft.step
         loss_db = self._take_loss(role, draft)
         notes = tuple(Finding("eut-note", note) for note in started.notes)
@@ -72,6 +79,7 @@ class PointMeasurer:
                 self._checkpoint,
                 self._camera,
                 self._waiting,
+                acquire,
             )
             measure_on_analyzer(probe, timing)
         elif instruments.meter is not None:

@@ -1,6 +1,6 @@
 """What is to be measured at one point."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from station.config.measuring import ConductedTest, Measure
@@ -10,6 +10,8 @@ from station.record.point import Facts, Point
 
 if TYPE_CHECKING:  # it loads numpy, which judging does without
     from instruments.roles import Transmission
+
+_NEIGHBOURS_MHZ = 2
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,14 @@ class Step:
     @property
     def gain_dbi(self) -> float:
         return self.radio.highest_gain_dbi or 0
+
+    def is_next_to(self, other: "Step") -> bool:
+        """Whether this is the same test over the link, one channel along."""
+        if self.manual or self.spread or self.radio is not other.radio:
+            return False
+        mhz, others = self.transmission.frequency_mhz, other.transmission
+        is_near = 0 < abs(mhz - others.frequency_mhz) <= _NEIGHBOURS_MHZ
+        return is_near and replace(others, frequency_mhz=mhz) == self.transmission
 
     def blank_point(self) -> Point:
         sent = self.transmission

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -61,9 +62,13 @@ def read_unedited(folder: Path) -> Record:
 
 def read_stored(folder: Path, stored: StoredFile) -> bytes | None:
     """The file's bytes, or None if it is missing, changed or outside the folder."""
+    return _read_within(Path(os.path.realpath(folder)), stored)
+
+
+def _read_within(real_folder: Path, stored: StoredFile) -> bytes | None:
     try:
-        path = (folder / stored.file).resolve()
-        if not path.is_relative_to(folder.resolve()) or not path.is_file():
+        path = Path(os.path.realpath(real_folder / stored.file))
+        if not path.is_relative_to(real_folder) or not path.is_file():
             return None
         data = read_patiently(path)
     except (OSError, ValueError):
@@ -75,7 +80,8 @@ def read_stored(folder: Path, stored: StoredFile) -> bytes | None:
 
 def damage(folder: Path, record: Record) -> tuple[Finding, ...]:
     """A finding for an edited record, and for each trace or input that is no longer what the record says."""
-    found = [_changed(folder, stored) for stored in record.evidence if read_stored(folder, stored) is None]
+    real_folder = Path(os.path.realpath(folder))
+    found = [_changed(folder, stored) for stored in record.evidence if _read_within(real_folder, stored) is None]
     if record.seal_is_broken:
         found.insert(0, _EDITED)
     return tuple(found)

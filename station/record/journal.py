@@ -102,6 +102,7 @@ class Journal:
         self.segments = {segment.key: segment for segment in record.segments}
         self._attempts = list(record.attempts)
         self._saved_points, self._saved_at = 0, time.perf_counter()
+        self._head_is_due = False
         self._brought = record.points  # from exported traces or an earlier sitting, and not yet in the journal
 
     @property
@@ -112,6 +113,12 @@ class Journal:
     def update(self, **fields: Unpack[Progress]) -> None:
         self.note(**fields)
         self._save()
+        self._head_is_due = False
+
+    def update_later(self, **fields: Unpack[Progress]) -> None:
+        """Saved before the next point or segment: for what need not hold the first sweep up."""
+        self.head = self.head.model_copy(update=fields)
+        self._head_is_due = True
 
     def note(self, **fields: Unpack[Progress]) -> None:
         """In the journal alone."""
@@ -121,6 +128,8 @@ class Journal:
 
     def add_point(self, point: Point) -> None:
         """A point that is already there is replaced."""
+        if self._head_is_due:
+            self.update()
         self._append("point", point)
         self.points[point.key] = point
         grown = len(self.points) <= _ALWAYS_SAVED_POINTS or len(self.points) >= 1.5 * self._saved_points
@@ -128,6 +137,8 @@ class Journal:
             self._save()
 
     def add_segment(self, segment: Segment) -> None:
+        if self._head_is_due:
+            self.update()
         self._append("segment", segment)
         self.segments[segment.key] = segment
         if time.perf_counter() - self._saved_at > _SAVED_EVERY_S:

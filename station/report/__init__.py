@@ -2,8 +2,12 @@
 
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from station.errors import InputError
+
+if TYPE_CHECKING:
+    from station.record.model import Record
 
 DEFAULT_NAMES = {
     "html": "report.html",
@@ -25,17 +29,19 @@ def render(
     font_folder: Path | None = None,
     form: str = "full",
     template: Path | None = None,
+    record: "Record | None" = None,
 ) -> Path:
     """Write the report of the run in `folder`, and return its path.
 
-    `font_folder` adds fonts for a PDF. `template` is a lab's own Word file, to be filled in.
+    `font_folder` adds fonts for a PDF. `template` is a lab's own Word file, to be filled in. `record` is the folder's
+    own, from a caller that has just saved it.
     """
     from station.record.folder import damage, read_record
     from station.report import target
     from station.report.compose import compose, printable, printable_findings
 
     _check_choices(format, form, font_folder, template)
-    record = read_record(folder)
+    record = record or read_record(folder)
     out = out or folder / DEFAULT_NAMES[format]
     target.check(out, folder, record, template)
     damaged = printable_findings(damage(folder, record))

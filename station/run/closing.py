@@ -59,9 +59,9 @@ def unfinished(record: Record, error: Finding) -> Record:
     return _closed(record, "interrupted" if error.code == "interrupted" else "failed", error, (error,))
 
 
-def write_report(folder: Path) -> None:
+def write_report(folder: Path, record: Record) -> None:
     try:
-        render(folder, "html")
+        render(folder, "html", record=record)
     except StationError as error:
         message = f"The record in {folder} is saved, but its report is not. {error} Then use `station report`."
         raise BenchError("disk", message) from error

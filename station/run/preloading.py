@@ -4,40 +4,46 @@ Nothing listed here may build a pydantic model as it loads, since that is not sa
 """
 
 import threading
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
 
-_FOR_MEASURING = ("pyvisa", "pyvisa_py.highlevel")
+from station.bench.watcher import Watcher
+from station.config.bench import Bench
+
+_FOR_MEASURING = ("numpy", "instruments.analyzers", "station.run.loop.taking", "station.measure.point")
+_FOR_VISA = ("pyvisa", "pyvisa_py.highlevel")
 _FOR_THE_RESULT = (
-    "numpy.ma",  # which a median loads
     "station.report.compose",
     "station.report.target",
     "station.report.plots",
     "station.report.bandwidth_edges",
+    "station.report.writers.html",
     "station.overview",
 )
 
+_one_at_a_time = threading.Lock()  # two threads that enter a package with a cycle may each see half of it
+
+
+def preload_for_measuring(bench: Bench) -> None:
+    if any(connection.socket_address is None for connection in bench.connections.values()):
+        _preload("numpy", *_FOR_VISA)
+    _preload(*_FOR_MEASURING)
+
+
+def preload_for_the_result(watcher: Watcher) -> None:
+    """Best in a long sweep, since this slows each exchange with an instrument."""
+    _preload(*_FOR_THE_RESULT, *watcher.needs_at_the_end)
+
 
 @cache
-def preload_for_measuring() -> None:
-    threading.Thread(target=_load_for_measuring, name="station-loader").start()
+def _preload(*modules: str) -> None:
+    threading.Thread(target=_load, args=(modules,), name="station-loader").start()
 
 
-@cache
-def preload_for_the_result() -> None:
-    """Best once the instruments are set up: that is many short exchanges, and this would slow each of them."""
-    threading.Thread(target=_load_for_the_result, name="station-loader").start()
-
-
-def _load_for_measuring() -> None:
-    with suppress(Exception):  # whatever fails here fails again where it is needed, and is explained there
-        for module in _FOR_MEASURING:
+def _load(modules: Iterable[str]) -> None:
+    # Whatever fails here fails again where it is needed, and is explained there.
+    with _one_at_a_time, suppress(Exception):
+        for module in modules:
             import_module(module)
-
-
-def _load_for_the_result() -> None:
-    with suppress(Exception):
-        for module in _FOR_THE_RESULT:
-            import_module(module)
-        import_module("station.report.writers.html").template()

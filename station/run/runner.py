@@ -31,7 +31,6 @@ from station.run.exports import exported_points
 from station.run.loop.step_loop import StepLoop
 from station.run.opening import blank_record, folder_for
 from station.run.outcome import Run, require_evidence
-from station.run.preloading import preload_for_measuring
 from station.run.resuming import (
     bench_as_it_is_now,
     reopened,
@@ -81,7 +80,7 @@ class Runner:
             if record.status == "complete" or record.bench is None:
                 require_evidence(folder, record)
                 if not (folder / _REPORT).exists():
-                    write_report(folder)
+                    write_report(folder, record)
                 return Run(folder, record)
             try:
                 return self._go_on(folder, record, source)
@@ -124,7 +123,6 @@ class Runner:
             for line in _path_lines(bench, steps):
                 self.watcher.mention(line)
             self._require_calibration(journal, bench)
-            preload_for_measuring()
             sequence.run(left_on == "unconfirmed")
 
         with stop_switch.catching_signals():
@@ -201,7 +199,7 @@ def _put_away(journal: Journal, steps: Sequence[Step], error: Finding | None) ->
             record = unfinished(so_far, as_finding(fault))
         return Run(journal.folder, record)
     try:
-        write_report(journal.folder)
+        write_report(journal.folder, record)
     except Exception:  # it must not hide why the run failed, or the transmitter's state
         if record.error is None:
             raise

@@ -23,5 +23,5 @@ def put_in_folder(record: Record, files: Files, out: Path | None, runs: Path | N
     folder = folder_for(record.plan, out, parent)
     files.write(folder)
     record = save_record(folder, record)
-    write_report(folder)
+    write_report(folder, record)
     return Run(folder, record)

@@ -246,7 +246,7 @@ def test_resume_refuses_a_folder_that_was_edited_or_a_bench_of_another_kind(tmp_
 
 def test_a_kill_cannot_leave_an_old_report_beside_a_new_record(tmp_path, monkeypatch):
     station.run_plan(one_point(tmp_path), station.Scenario(faults=["no-signal"]), tmp_path)
-    monkeypatch.setattr("station.run.runner.write_report", lambda _: None)
+    monkeypatch.setattr("station.run.runner.write_report", lambda *_: None)
     assert station.resume_run(tmp_path).exit_status == 0
     assert not (tmp_path / "report.html").exists()
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from instruments.sim.scenario import CHIPS, FIRMWARE
 
 BAND_MHZ = (2402, 2440, 2480)
-_CHANNELS_MHZ = ([2402], [2440], [2480], [2402, 2480])
+_CHANNELS_MHZ = ([2402], [2440], [2476, 2478, 2480], [2402, 2480])
 _ADVERTISING_MHZ = [2402, 2426, 2480]
 _RHYTHMS = (
     {"interval_us": 1250},

@@ -13,7 +13,7 @@ from instruments.sim import FAULTS
 from tests.benches import Errors, start_command, virtual, wait_for, write_bench, write_plan
 from tests.campaign.rule import threshold_dbm
 
-CHANNELS_MHZ = [2402, 2426, 2440, 2480]
+CHANNELS_MHZ = [2402, 2404, 2406, 2480]  # neighbours, which are taken in another way, and one apart
 BENCHES = [
     {"analyzer": "keysight-x"},
     {"analyzer": "rs-fsw"},

@@ -41,6 +41,12 @@ def test_the_built_in_example_makes_a_dated_folder_each_time(tmp_path, monkeypat
     assert command("compare", *folders, "--tolerance-db", 0, "--tolerance-percent", 0).status == 0  # the same seed
 
 
+def test_the_report_of_a_run_is_the_one_that_its_stored_record_gives(tmp_path):
+    command("run", "--sim", "--out", tmp_path, "--operator", "Zoë 😀")
+    again = station.render_report(tmp_path, "html", tmp_path / "again.html")
+    assert (tmp_path / "report.html").read_bytes() == again.read_bytes()
+
+
 def test_the_record_traces_every_figure_to_its_evidence(tmp_path):
     plan = write_plan(tmp_path)
     with virtual(eut={"level_dbm": -3}, path_loss_db=17.5) as bench:
@@ -219,7 +225,7 @@ def test_an_enter_typed_ahead_confirms_nothing_and_ctrl_d_gives_up(monkeypatch):
     keyboard, terminal = os.openpty()
     with os.fdopen(terminal) as stdin, os.fdopen(keyboard, "wb", buffering=0) as keys:
         monkeypatch.setattr("sys.stdin", stdin)
-        monkeypatch.setattr("station.cli.terminal.console.Terminal.say", lambda *_, **__: keys.write(b"\x04"))
+        monkeypatch.setattr("sys.stderr.write", lambda _prompt: keys.write(b"\x04"))
         keys.write(b"\n")
         select.select([stdin], [], [], 5)
         with pytest.raises(Stopped):

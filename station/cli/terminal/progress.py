@@ -3,65 +3,90 @@
 import os
 import select
 import sys
-import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
-
-from rich.text import Text
+from typing import TYPE_CHECKING, Self
 
 from instruments.roles import Prompt
 from station.bench.stopping import Stopped
 from station.bench.watcher import NOBODY_THERE, Watcher, duration
-from station.cli.terminal.console import Terminal, text
+from station.display import printable
 from station.errors import BenchError
 from station.record.point import Point
+
+if TYPE_CHECKING:
+    from station.cli.terminal.live import Live
 
 _WORTH_A_LINE_S = 5  # in a log, which cannot count down
 
 
+class _Log:
+    """In place of `Live`, where standard error is a file or a pipe."""
+
+    def __init__(self) -> None:
+        self._doing = ""
+
+    def say(self, line: str, style: str = "") -> None:
+        sys.stderr.write(f"{printable(line)}\n")
+
+    def doing(self, what: str) -> None:
+        self._doing = what
+
+    def waiting(self, what: str, seconds: float) -> None:
+        if seconds >= _WORTH_A_LINE_S:
+            self.say(f"{self._doing}: {what}, {duration(seconds)}")
+
+    def transmitter(self, on: bool) -> None:
+        """A log has no line that can come and go."""
+
+    def spin(self, on: bool) -> None:
+        """Nor has it a spinner."""
+
+
+def _display() -> "Live | _Log":
+    if not (sys.stderr.isatty() or os.environ.get("FORCE_COLOR")):
+        return _Log()
+    from station.cli.terminal.live import Live  # slow to load
+
+    return Live()
+
+
 class Progress(Watcher):
+    needs_at_the_end = ("station.cli.terminal.result",)
+
     def __init__(self) -> None:
         super().__init__()
-        self._console = Terminal(stderr=True)
-        self._spinner = self._console.status(Text(), spinner="line")
-        self._doing, self._on = "", False
-        self._watching, self._watched_until = "", 0.0
+        self._display = _display()
         self._keyboard = sys.stdin is not None and sys.stdin.isatty()
 
     def __enter__(self) -> Self:
-        self._spin(True)
+        self._display.spin(True)
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._spin(False)
+        self._display.spin(False)
 
     def began(self, folder: Path, done: int, total: int) -> None:
         noun = "points" if total > 1 else "point"
         if done:
-            self._console.say(f"{total - done} of {total} {noun} to measure")
+            self._display.say(f"{total - done} of {total} {noun} to measure")
         else:
-            self._console.say(f"{total} {noun} to measure")
+            self._display.say(f"{total} {noun} to measure")
 
     def status(self, text: str, lasting: bool = False) -> None:
         if lasting:
-            self._console.say(text, style="yellow")
+            self._display.say(text, style="yellow")
         else:
-            self._doing, self._watching = text, ""
-            self._refresh()
+            self._display.doing(text)
 
     def waiting(self, text: str, seconds: float) -> None:
-        self._watching, self._watched_until = text, time.perf_counter() + seconds
-        self._refresh()
-        if not self._console.is_terminal and seconds >= _WORTH_A_LINE_S:
-            self._console.say(f"{self._doing}: {text}, {duration(seconds)}")
+        self._display.waiting(text, seconds)
 
     def mention(self, text: str) -> None:
-        self._console.say(text)
+        self._display.say(text)
 
     def transmitter(self, on: bool) -> None:
-        self._on = on
-        self._refresh()
+        self._display.transmitter(on)
 
     def measured(self, point: Point, done: int, total: int) -> None:
         duty = "not measured"
@@ -72,30 +97,30 @@ class Progress(Watcher):
             line += f", meter {point.meter_difference_db:+z.2f} dB"
         warnings = dict.fromkeys(finding.code for finding in point.findings if finding.severity == "warning")
         if warnings:
-            self._console.say(f"{line} ({', '.join(warnings)})", style="yellow")
+            self._display.say(f"{line} ({', '.join(warnings)})", style="yellow")
         else:
-            self._console.say(line)
+            self._display.say(line)
 
     def confirm(self, question: str) -> bool | None:
         if not self._keyboard:  # a script's lines are meant for the prompts that it knows
             return None
-        self._spin(False)
+        self._display.spin(False)
         _forget_typed_ahead()
         answer = ""
         while answer not in ("y", "yes", "n", "no"):
-            self._console.say(f"{question} Type y or n.", style="bold cyan")
+            self._display.say(f"{question} Type y or n.", style="bold cyan")
             line = sys.stdin.readline()
             if not line:
                 raise Stopped
             answer = line.strip().lower()
-        self._spin(True)
+        self._display.spin(True)
         return answer.startswith("y")
 
     def ask(self, prompt: Prompt) -> None:
-        self._spin(False)
+        self._display.spin(False)
         if self._keyboard:
             _forget_typed_ahead()
-        self._console.say(f"{prompt.text} Then press Enter.", style="bold cyan")
+        self._display.say(f"{prompt.text} Then press Enter.", style="bold cyan")
         answered = False
         with suppress(OSError, ValueError):
             answered = sys.stdin is not None and bool(sys.stdin.readline())
@@ -103,25 +128,7 @@ class Progress(Watcher):
             raise Stopped
         if not answered:
             raise BenchError(NOBODY_THERE, f"Nobody answered: {prompt.text} Run this from a terminal.")
-        self._spin(True)
-
-    def __rich__(self) -> Text:
-        """The spinner's line, each time that it is drawn."""
-        doing = self._doing
-        if self._watching and (left_s := self._watched_until - time.perf_counter()) > 0:
-            doing += f": {self._watching}, {duration(left_s)} left"
-        sign = "TRANSMITTER ON  " if self._on else ""
-        return text(sign, "bold red") + text(doing, "not bold default")
-
-    def _refresh(self) -> None:
-        if self._console.is_terminal:
-            self._spinner.update(self)
-
-    def _spin(self, on: bool) -> None:
-        if not on:
-            self._spinner.stop()
-        elif self._console.is_terminal:
-            self._spinner.start()
+        self._display.spin(True)
 
 
 def _forget_typed_ahead() -> None:

@@ -15,6 +15,8 @@ from station.measure.draft import Capture, Draft
 from station.measure.step import Step
 from station.measure.waiting import LONG_WAIT_S, Waiting, unwatched
 
+Acquire = Callable[[Sweep], Trace]
+
 _HEADROOM_DB = 6
 _USUAL_MARGIN_DB = 10  # of the attenuation over the reference level
 _LOWEST_REFERENCE_DBM = -40
@@ -67,8 +69,10 @@ class Probe:
         checkpoint: Callable[[], None],
         camera: Camera | None = None,
         waiting: Waiting = unwatched,
+        acquire: Acquire | None = None,
     ) -> None:
-        """The levels are at the EUT's port, `loss_db` before the analyzer's input."""
+        """The levels are at the EUT's port, `loss_db` before the input. `acquire` stands in for the analyzer's."""
+        self._take_trace = acquire or analyzer.acquire
         self._mixer_is_safe = worst_dbm - loss_db <= _SAFE_AT_MIXER_DBM
         self.limits = analyzer.limits
         self.draft = draft
@@ -201,7 +205,7 @@ class Probe:
         if sweep.time_s * sweep.count > LONG_WAIT_S:
             self._waiting(self._purpose(sweep), sweep.time_s * sweep.count)
         ranged = replace(sweep, reference_dbm=self._reference_dbm, attenuation_db=self._attenuation_db())
-        trace = self._analyzer.acquire(ranged)
+        trace = self._take_trace(ranged)
         self._checkpoint()
         return trace
 

@@ -213,6 +213,24 @@ def test_an_acquisition_takes_five_round_trips(connect):
     assert len(peer.messages) == 5
 
 
+def test_a_sweep_that_was_set_ahead_sends_the_same_messages_and_is_set_only_once(connect):
+    plain, ahead = x_series(), x_series()
+    connect(plain).acquire(SWEEP)
+    analyzer = connect(ahead)
+    analyzer.set_ahead(SWEEP)
+    assert ahead.messages == plain.messages[:-3]
+    analyzer.acquire(SWEEP)
+    assert ahead.messages == plain.messages
+
+
+@pytest.mark.parametrize("family", [x_series, fsw, ssa])
+def test_another_sweep_than_was_set_ahead_gets_its_own_settings(connect, family):
+    analyzer = connect(family())
+    analyzer.set_ahead(replace(SWEEP, center_hz=2402e6, attenuation_db=30))
+    found = analyzer.acquire(SWEEP).sweep
+    assert (found.center_hz, found.attenuation_db) == (2440e6, 10)
+
+
 def test_a_doubtful_query_that_is_answered_with_the_word_error_counts_as_unknown(connect):
     assert connect(ssa({":CORR:CSET:ALL?": "error"})).acquire(SWEEP).levels_dbm.max() == -10
 

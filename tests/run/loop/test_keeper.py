@@ -30,7 +30,9 @@ def test_on_a_slow_disk_a_point_is_there_before_it_is_shown(tmp_path, monkeypatc
 
     class Looking(Watcher):
         def measured(self, point, done, total):
-            shown.append((done, [each.frequency_mhz for each in recover(tmp_path / "run").points]))
+            record = recover(tmp_path / "run")
+            assert {each.role for each in record.equipment} == {"eut", "analyzer"}
+            shown.append((done, [each.frequency_mhz for each in record.points]))
 
     assert run(tmp_path, Looking()).record.status == "complete"
     assert shown == [(1, CHANNELS_MHZ[:1]), (2, CHANNELS_MHZ[:2]), (3, CHANNELS_MHZ)]

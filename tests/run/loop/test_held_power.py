@@ -4,7 +4,7 @@ import pytest
 
 import station
 from instruments.traffic import read_exchanges
-from tests.benches import assert_true_to_the_model, virtual, write_plan
+from tests.benches import assert_true_to_the_model, codes, virtual, write_plan
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
@@ -50,11 +50,11 @@ def test_a_silent_reboot_between_two_tests_costs_no_decibel(tmp_path, monkeypatc
             return answer
 
         monkeypatch.setattr(firmware, "feed", feed_and_reboot)
-        run(tmp_path, bench)
+        assert "retaken" in codes(run(tmp_path, bench))
     assert reboots and len(channels_mhz[1:]) == len(NEIGHBOURS_MHZ) + 1  # one point was taken again
 
 
 def test_a_channel_that_is_really_weaker_is_kept_as_it_is(tmp_path):
     with virtual(eut={"level_by_mhz": {2402: 4, 2406: 4, 2408: 1, 2410: 1}}) as bench:
-        run(tmp_path, bench)
+        assert "retaken" not in codes(run(tmp_path, bench))
     assert settings_between_tests(tmp_path) == 2
