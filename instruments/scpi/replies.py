@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 # What may lie between replies: a block's optional terminator, and the NULs that Siglent units append.
 FILLER = b"\r\n\0 \t"
@@ -122,6 +123,7 @@ def split_fields(line: str) -> list[str]:
     return [field.strip() for field in _FIELD.findall(line)]
 
 
+@lru_cache  # most read-backs are the same after every sweep
 def parse_number(field: str) -> float:
     """A number, bare or with its unit, in hertz, seconds or decibels."""
     if quantity := _QUANTITY.fullmatch(field):
@@ -129,6 +131,7 @@ def parse_number(field: str) -> float:
     return float(field)
 
 
+@lru_cache
 def parse_error(field: str) -> QueuedError:
     if match := _ERROR.fullmatch(field):
         number, text = match.groups()
@@ -150,6 +153,7 @@ def parse_identity(line: str) -> Nameplate | None:
     return Nameplate(maker, model, serial, "".join(firmware))
 
 
+@lru_cache
 def is_word(reply: str, *short_forms: str) -> bool:
     """Whether a read-back is one of these keywords, in short or long form, or one of these numbers."""
     nodes = reply.strip("\"'+").upper().split(":")

@@ -65,14 +65,14 @@ class Draft:
         for result in results:
             self._results.append(result)
             point, facts = self.point, self.point.known_facts
-            doubts = {
-                "level_doubt_db": max(facts.level_doubt_db, result.shortfall_db),
-                "burst_doubt_db": max(facts.burst_doubt_db, result.burst_shortfall_db),
-            }
+            if result.shortfall_db > facts.level_doubt_db:
+                facts = facts.model_copy(update={"level_doubt_db": result.shortfall_db})
+            if result.burst_shortfall_db > facts.burst_doubt_db:
+                facts = facts.model_copy(update={"burst_doubt_db": result.burst_shortfall_db})
             gathered: PointFields = {
                 "methods": point.methods | result.methods(),
                 "findings": tuple(dict.fromkeys(point.findings + result.findings)),
-                "facts": facts.model_copy(update=doubts),
+                "facts": facts,
             }
             self._fill(result.fields() | gathered)
             for figure in result.figures:
