@@ -30,10 +30,9 @@ class Port:
         self._serial = self._open()
 
     def send(self, data: bytes) -> None:
-        self._log.hold("eut", "send", data)
+        self._log.add("eut", "send", data)
         with self._guarded():
             self._serial.write(data)
-        self._log.flush()
 
     def receive(self, deadline: float) -> bytes:
         """The next bytes to arrive, or none once the deadline has passed."""
@@ -60,7 +59,6 @@ class Port:
         self.lost = False
 
     def close(self) -> None:
-        self._log.flush()
         with suppress(Exception):
             if connection := self._socket(self._serial):
                 # pyserial sleeps for 0.3 s after it closes a socket.
@@ -81,7 +79,7 @@ class Port:
                 raise
         if data:
             self.heard_at = time.perf_counter()
-            self._log.hold("eut", "receive", bytes(data))
+            self._log.add("eut", "receive", bytes(data))
         return bytes(data)
 
     @contextmanager

@@ -48,7 +48,7 @@ class SocketWire:
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self._socket.settimeout(timeout_s)
             self._socket.connect(address)
-        except OSError as error:  # told at the first send, where a link that is refused is tried once more
+        except ConnectionError as error:  # told at the first send, where a link that is refused is tried once more
             self._refusal = error
         except BaseException:
             self.close()
@@ -124,13 +124,14 @@ class VisaWire:
 
 def open_wire(role: str, settings: VisaSettings) -> Wire:
     name = f"The {role} at {settings.resource}"
+    patience_s = settings.timeout_s + 0.5
     connect: Callable[[], Wire]
     if address := settings.socket_address:
-        connect = partial(SocketWire, address, settings.timeout_s)
+        connect = partial(SocketWire, address, patience_s)
     else:
         connect = partial(_connect, _manager(role, settings), settings)
     try:
-        wire: Wire = _within(settings.timeout_s + 0.5, connect)
+        wire: Wire = _within(patience_s, connect)
     except Exception as error:
         from pyvisa.rname import InvalidResourceName
 

@@ -137,6 +137,7 @@ class Transmitter:
             if step.spread and prompt.action == "start":
                 text = _start_spreading(step)
             prompt = replace(prompt, text=f"{step.radio.name}: {text}")
+        self._log.flush()  # a person may take any time
         try:
             self._operator(prompt)
         except BenchError as error:

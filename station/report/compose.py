@@ -1,9 +1,9 @@
 """From a record to the document that every format shows."""
 
-import json
 import re
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from station.display import listed
 from station.findings import Finding
@@ -28,7 +28,6 @@ from station.report.sections import (
 )
 from station.report.sections import device as equipment
 
-_ESCAPED = re.compile(r"\\(?:u....(?:\\u....)*|.)")  # in ASCII JSON, all that may not be printable
 _INVISIBLE = re.compile("[\r\u200b\u202a-\u202e\u2066-\u2069\ufeff]")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdef\ufffe\uffff]")
 
@@ -66,15 +65,11 @@ def compose(
 
 
 def printable(record: Record) -> Record:
-    stored = record.model_dump_json(ensure_ascii=True).replace("\x7f", r"\u007f")
-    return Record.model_validate_json(_ESCAPED.sub(_printable_in_json, stored))
+    return Record.model_validate(_printable(record.model_dump()))
 
 
 def printable_findings(findings: tuple[Finding, ...]) -> tuple[Finding, ...]:
-    return tuple(
-        replace(finding, message=_printable(finding.message), statement=_printable(finding.statement or "") or None)
-        for finding in findings
-    )
+    return tuple(Finding(**_printable(asdict(finding))) for finding in findings)
 
 
 def _full_parts(record: Record, folder: Path) -> list[Section]:
@@ -153,11 +148,15 @@ def _lab_fonts(record: Record) -> Path | None:
     return Path(lab.font_folder)
 
 
-def _printable_in_json(escaped: re.Match[str]) -> str:
-    return json.dumps(_printable(json.loads(f'"{escaped[0]}"')))[1:-1]
-
-
-def _printable(text: str) -> str:
+def _printable(value: Any) -> Any:
     """Control characters are spelt out, since XML and PDF/A forbid them; marks that reorder text are dropped."""
-    text = _INVISIBLE.sub("", text).replace("\t", " ")
-    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+    if isinstance(value, str):
+        if value.isascii() and value.isprintable():
+            return value
+        text = _INVISIBLE.sub("", value).replace("\t", " ")
+        return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+    if isinstance(value, dict):
+        return {_printable(key): _printable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_printable(item) for item in value]
+    return value

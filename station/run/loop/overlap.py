@@ -6,12 +6,17 @@ are analysed and the analyzer is set for the next point. A wrong guess costs onl
 
 import time
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
+from instruments.errors import InstrumentError
 from instruments.roles import Analyzer, SetsAhead, Sweep, Trace
 from station.bench.open_bench import OpenBench
+from station.errors import BenchError
 from station.findings import Finding
+from station.measure.analyzer.probe import Acquire
 from station.measure.draft import Draft
 from station.measure.results import Result
 from station.run.preloading import preload_for_the_result
@@ -49,6 +54,7 @@ class Overlap:
         self._ahead: deque[_Taken] = deque()
         self._used: list[_Taken] = []
         self._has_ended = False
+        self._fault: InstrumentError | None = None  # of a sweep taken ahead, or of the end that followed
         if last is not None and last._used and self._step.is_next_to(last._step):
             shift_hz = self._step.frequency_hz - last._step.frequency_hz
             self._expected = [replace(sweep, center_hz=sweep.center_hz + shift_hz) for sweep, _ in last._used]
@@ -59,14 +65,24 @@ class Overlap:
         if self._expected and isinstance(self._analyzer, SetsAhead):
             self._analyzer.set_ahead(self._expected[0])
 
-    def begin(self, *, may_end: bool) -> None:
+    @contextmanager
+    def measuring(self, *, may_end: bool) -> Iterator[Acquire]:
         """With the test just started. `may_end`: nothing needs the signal, or the screen, once the sweeps are taken."""
         self._ahead, self._used, self._has_ended = deque(), [], False
         sweeping_s = sum(sweep.time_s * sweep.count for sweep in self._expected)
-        if may_end and not self._step.with_bandwidth and 0 < sweeping_s <= _LONGEST_GUESS_S:
-            self._sweep_ahead()
+        try:
+            if may_end and not self._step.with_bandwidth and 0 < sweeping_s <= _LONGEST_GUESS_S:
+                self._sweep_ahead()
+        except InstrumentError as fault:
+            self._fault = fault
+        try:
+            yield self._acquire
+        except BenchError:
+            self._raise_any_fault()
+            raise
+        self._raise_any_fault()
 
-    def acquire(self, sweep: Sweep) -> Trace:
+    def _acquire(self, sweep: Sweep) -> Trace:
         if self._ahead and self._ahead[0].sweep == sweep:
             taken = self._ahead.popleft()
         else:
@@ -84,7 +100,13 @@ class Overlap:
             self._has_ended = True
             self._open_bench.transmitter.stop()
 
+    def _raise_any_fault(self) -> None:
+        """Only once the traces before it are in the draft: they are its evidence, and show what to listen for."""
+        if self._fault is not None:
+            raise self._fault
+
     def _acquire_now(self, sweep: Sweep) -> Trace:
+        self._raise_any_fault()
         if self._has_ended:
             self._has_ended = False
             started = self._open_bench.transmitter.start(self._step)

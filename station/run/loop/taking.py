@@ -1,10 +1,12 @@
 """Takes one point: starts its test, reads it, checks it with the meter, and ends the test."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 
 from instruments.errors import InstrumentError
 from station.bench.open_bench import OpenBench
 from station.errors import BenchError
+from station.measure.analyzer.probe import Acquire
 from station.measure.draft import Draft
 from station.measure.silence import heard_in
 from station.measure.step import Step
@@ -46,15 +48,18 @@ class Taker:
 
     def _read(self, draft: Draft) -> None:
         open_bench, step = self._open_bench, draft.step
-        started, acquire = open_bench.transmitter.start(step), None
+        started = open_bench.transmitter.start(step)
         open_bench.watcher.status(f"Measuring {draft.point.label}")
         try:
-            if self._overlap is not None:
-                self._overlap.begin(may_end=not self._takes_screenshots and not self._checks_at_once(step))
-                acquire = self._overlap.acquire
-            open_bench.measurer.measure(self._role, draft, started, open_bench.eut_maximum_dbm(step), acquire)
+            with self._measuring(step) as acquire:
+                open_bench.measurer.measure(self._role, draft, started, open_bench.eut_maximum_dbm(step), acquire)
         finally:
             open_bench.heard = heard_in(draft, self._role)
+
+    def _measuring(self, step: Step) -> AbstractContextManager[Acquire | None]:
+        if self._overlap is None:
+            return nullcontext()
+        return self._overlap.measuring(may_end=not self._takes_screenshots and not self._checks_at_once(step))
 
     def _checks_at_once(self, step: Step) -> bool:
         return self._open_bench.may_have_splitter and self._open_bench.wants_meter(step)

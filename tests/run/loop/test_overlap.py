@@ -106,6 +106,22 @@ def test_a_fault_at_the_third_point_is_refused_though_a_new_start_would_mend_it(
         record = run(tmp_path, bench)
         assert not bench.transmitting
     assert (record.error.code, len(record.points), record.verdicts) == (code, 2, {})
+    assert record.attempts[0].traces
+
+
+@pytest.mark.parametrize("protocol", ["dtm", "hci"])
+def test_a_signal_that_outlasts_its_test_is_found_after_a_sweep_ahead_has_failed(tmp_path, protocol):
+    faults = [{"name": "instrument-error", "at": 6, "times": 1}, {"name": "end-ineffective", "at": 3}]
+    with virtual(eut={"protocol": protocol}, faults=faults) as bench:
+        record = run(tmp_path, bench)
+        assert bench.transmitting
+    assert (record.error.code, record.transmitter) == ("instrument-error", "unconfirmed")
+
+
+def test_an_end_that_fails_fails_its_point_and_keeps_the_traces(tmp_path):
+    with virtual(eut={"protocol": "hci"}, faults=[{"name": "eut-goes-quiet", "at": 3}]) as bench:
+        record = run(tmp_path, bench, eut="timeout_s = 0.1")
+    assert (len(record.points), len(record.attempts[0].traces), record.transmitter) == (2, 2, "unconfirmed")
 
 
 @pytest.mark.parametrize("analyzer", ["keysight-psa", "rs-fsw", "siglent-ssa", "rigol-dsa", "rigol-rsa"])
