@@ -1,7 +1,7 @@
 """The one way to take a trace, in any family's words."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -66,6 +66,7 @@ class SweptAnalyzer:
         self._readable = [name for name in self._settable if name != "points" or family.unasked_points is None]
         self._sent: Sweep | None = None
         self._ready_time_s: float | None = None  # of `_sent`, if that was set ahead and is still to be swept
+        self._repeats_itself = False  # then settings that it has taken before share a message with their read-back
         self._always_sweeps: bool | None = None  # None until FFT has been forbidden
         self._least_attenuation_db = 0.0
         self._finishes_late = False
@@ -100,6 +101,7 @@ class SweptAnalyzer:
         return self._acquire_once(sweep, settle_s)
 
     def set_ahead(self, sweep: Sweep) -> None:
+        self._repeats_itself = True
         if sweep.mode not in self._family.modes:
             sweep = replace(sweep, mode="write")
         sweep = self._as_offered(sweep)
@@ -186,13 +188,14 @@ class SweptAnalyzer:
         changed = self._changed(sweep)
         commands = self._commands(sweep, changed)
         self._sent = None  # unknown, until the read-back has passed
-        if commands:
+        if commands and (settle_s or not self._repeats_itself):
             self._link.apply(commands, self._alignment_s)
+            commands = []
         if settle_s:
             time.sleep(settle_s)
         # A setting that arrived only during the sweep would pass the later read-back.
         names = [name for name in self._readable if name in changed or name == "time_s"]
-        answers = self._ask(names, self._health.latches, self._family.benign_errors)
+        answers = self._ask(names, self._health.latches, self._family.benign_errors, commands)
         return self._as_found(sweep, names, answers).time_s
 
     def _sweep(self, sweep: Sweep, time_s: float) -> None:
@@ -213,9 +216,16 @@ class SweptAnalyzer:
         if self._waits:
             time.sleep(time_s)
 
-    def _ask(self, names: Sequence[str], others: Sequence[str], benign: frozenset[int] = frozenset()) -> dict[str, str]:
+    def _ask(
+        self, names: Sequence[str], others: Sequence[str], benign: Collection[int] = (), after: Sequence[str] = ()
+    ) -> dict[str, str]:
+        """`after` holds commands to carry out first."""
         headers = [*(self._family.headers[name] for name in names), *others]
-        answers = self._link.query_checked(*(f"{header}?" for header in headers), benign=benign)
+        queries = [f"{header}?" for header in headers]
+        if after:
+            answers = self._link.apply_and_query(after, queries, self._alignment_s, benign)
+        else:
+            answers = self._link.query_checked(*queries, benign=benign)
         return dict(zip(headers, answers, strict=True))
 
     def _read_back(self, sweep: Sweep) -> tuple[Sweep, bool | None]:

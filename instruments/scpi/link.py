@@ -49,6 +49,19 @@ class Link(Channel):
         if done.lstrip("+") != "1":
             raise self.out_of_step(done)
 
+    def apply_and_query(
+        self, commands: Sequence[str], queries: Sequence[str], extra_s: float, benign: Collection[int]
+    ) -> list[str]:
+        """`apply`, then `query_checked`: in one message where the instrument takes that."""
+        if not (self.joins_commands and self.has_error_queue):
+            self.apply(commands, extra_s)
+            return self.query_checked(*queries, benign=benign)
+        done, *answers, first = self._ask([*commands, "*OPC?", *queries, NEXT_ERROR], len(queries) + 2, extra_s)
+        if done.lstrip("+") != "1":
+            raise self.out_of_step(done)
+        self.refuse([error for error in self.errors(first) if error.number not in benign])
+        return answers
+
     def query(self, *queries: str, extra_s: float = 0) -> list[str]:
         if self.joins_commands:
             return self._ask(queries, len(queries), extra_s)

@@ -213,14 +213,29 @@ def test_an_acquisition_takes_five_round_trips(connect):
     assert len(peer.messages) == 5
 
 
-def test_a_sweep_that_was_set_ahead_sends_the_same_messages_and_is_set_only_once(connect):
+def test_a_sweep_that_was_set_ahead_sends_the_same_commands_in_fewer_messages(connect):
     plain, ahead = x_series(), x_series()
     connect(plain).acquire(SWEEP)
     analyzer = connect(ahead)
     analyzer.set_ahead(SWEEP)
-    assert ahead.messages == plain.messages[:-3]
+    *set_up, settings, read_back, start, read_again, fetch = plain.messages
+    assert ahead.messages == [*set_up, f"{settings};{read_back}"]
     analyzer.acquire(SWEEP)
-    assert ahead.messages == plain.messages
+    assert ahead.messages[len(set_up) + 1 :] == [start, read_again, fetch]
+
+
+@pytest.mark.parametrize(
+    ("answers", "code"),
+    [({":SENS:BAND:RES?": "1E4"}, "setting-ignored"), ({":SYST:ERR?": ['-221,"Conflict"', "0"]}, "instrument-error")],
+)
+def test_a_sweep_that_was_set_ahead_is_checked_like_any_other(connect, monkeypatch, answers, code):
+    monkeypatch.setattr("instruments.analyzers.driver._SETTLING_S", (0.001, 0.001))
+    peer = x_series()
+    analyzer = connect(peer)
+    peer.answers.update(answers)
+    with refusal(code, "RBW|Conflict"):
+        analyzer.set_ahead(SWEEP)
+        analyzer.acquire(SWEEP)
 
 
 @pytest.mark.parametrize("family", [x_series, fsw, ssa])
