@@ -69,7 +69,7 @@ def run_on(bench_file, measure):
 def against_the_baseline(folder):
     with remote_bench(folder, "real") as (bench_file, spent):
         runs = []
-        for _ in range(7):
+        for _ in range(21):
             before_s, _ = spent()
             run_s, _, out = run_on(bench_file, {})
             busy_s = spent()[0] - before_s
