@@ -66,7 +66,7 @@ class SweptAnalyzer:
         self._readable = [name for name in self._settable if name != "points" or family.unasked_points is None]
         self._sent: Sweep | None = None
         self._ready_time_s: float | None = None  # of `_sent`, if that was set ahead and is still to be swept
-        self._repeats_itself = False  # then settings that it has taken before share a message with their read-back
+        self._joins_read_backs = False  # to their commands, once these are the same as have worked before
         self._always_sweeps: bool | None = None  # None until FFT has been forbidden
         self._least_attenuation_db = 0.0
         self._finishes_late = False
@@ -101,7 +101,7 @@ class SweptAnalyzer:
         return self._acquire_once(sweep, settle_s)
 
     def set_ahead(self, sweep: Sweep) -> None:
-        self._repeats_itself = True
+        self._joins_read_backs = self._family.opc_holds_off
         if sweep.mode not in self._family.modes:
             sweep = replace(sweep, mode="write")
         sweep = self._as_offered(sweep)
@@ -131,9 +131,13 @@ class SweptAnalyzer:
     def _acquire_once(self, sweep: Sweep, settle_s: float) -> Trace:
         if sweep.swept and sweep.span_hz and self._always_sweeps is None:
             self._forbid_fft(sweep)
-        self._sweep(sweep, self._configure(sweep, settle_s))
+        time_s = self._configure(sweep, settle_s)
         # Read after the sweep too, so that a setting which changed during it is caught.
-        found, overload = self._read_back(sweep)
+        if self._joins_read_backs:
+            found, overload = self._read_back(sweep, [self._family.start], self._allowed_s(sweep, time_s))
+        else:
+            self._sweep(sweep, time_s)
+            found, overload = self._read_back(sweep)
         levels_dbm = self._fetch(found)
         self._sent = sweep
         swept = sweep.swept and self._always_sweeps is not False
@@ -188,19 +192,18 @@ class SweptAnalyzer:
         changed = self._changed(sweep)
         commands = self._commands(sweep, changed)
         self._sent = None  # unknown, until the read-back has passed
-        if commands and (settle_s or not self._repeats_itself):
+        if commands and (settle_s or not self._joins_read_backs):
             self._link.apply(commands, self._alignment_s)
             commands = []
         if settle_s:
             time.sleep(settle_s)
         # A setting that arrived only during the sweep would pass the later read-back.
         names = [name for name in self._readable if name in changed or name == "time_s"]
-        answers = self._ask(names, self._health.latches, self._family.benign_errors, commands)
+        answers = self._ask(names, self._health.latches, self._family.benign_errors, commands, 0)
         return self._as_found(sweep, names, answers).time_s
 
     def _sweep(self, sweep: Sweep, time_s: float) -> None:
-        family = self._family
-        allowed_s = sweep.count * (1.5 * time_s + family.retrace_s + sweep.points * _PROCESSING_S)
+        family, allowed_s = self._family, self._allowed_s(sweep, time_s)
         if not family.plain:
             self._link.apply([family.start], allowed_s + self._alignment_s)
             return
@@ -212,25 +215,30 @@ class SweptAnalyzer:
             self._wait_out(sweep.count * (1.1 * time_s + 0.002) + 0.02)
         self._link.apply([], allowed_s)
 
+    def _allowed_s(self, sweep: Sweep, time_s: float) -> float:
+        return sweep.count * (1.5 * time_s + self._family.retrace_s + sweep.points * _PROCESSING_S)
+
     def _wait_out(self, time_s: float) -> None:
         if self._waits:
             time.sleep(time_s)
 
     def _ask(
-        self, names: Sequence[str], others: Sequence[str], benign: Collection[int] = (), after: Sequence[str] = ()
+        self, names: Sequence[str], others: Sequence[str], benign: Collection[int], after: Sequence[str], after_s: float
     ) -> dict[str, str]:
-        """`after` holds commands to carry out first."""
+        """`after` holds commands to carry out first, which may take `after_s`."""
         headers = [*(self._family.headers[name] for name in names), *others]
         queries = [f"{header}?" for header in headers]
         if after:
-            answers = self._link.apply_and_query(after, queries, self._alignment_s, benign)
+            answers = self._link.apply_and_query(after, queries, after_s + self._alignment_s, benign)
         else:
             answers = self._link.query_checked(*queries, benign=benign)
         return dict(zip(headers, answers, strict=True))
 
-    def _read_back(self, sweep: Sweep) -> tuple[Sweep, bool | None]:
+    def _read_back(self, sweep: Sweep, after: Sequence[str] = (), after_s: float = 0) -> tuple[Sweep, bool | None]:
         link, family = self._link, self._family
-        answers = self._ask(self._readable, [*self._constants, family.offset, *self._health.headers])
+        answers = self._ask(
+            self._readable, [*self._constants, family.offset, *self._health.headers], (), after, after_s
+        )
         found = self._as_found(sweep, self._readable, answers)
         for header, words in self._constants.items():
             self._expect(header.lstrip(":"), words, answers[header])

@@ -82,6 +82,7 @@ class Family:
     notices: str | None = None  # see Link
     # A plain unit takes one command a message, and its *OPC? does not prove that a sweep has ended.
     plain: bool = False
+    opc_holds_off: bool = False  # its manual says that what follows *OPC? in a message waits for the answer
     gap_s: float = GAP_S  # after a command
     # Where the number of points cannot be asked for: what a unit gives if it ignores the setting.
     unasked_points: frozenset[int] | None = None

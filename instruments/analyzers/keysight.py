@@ -85,6 +85,7 @@ X_SERIES = Family(
     # A condition is queued as it begins, and plus 1000 as it ends. The registers tell whether these still hold.
     notices=r"^64,|^1\d\d\d,|cleared|^\d+,.*(meas uncal|align.*(required|needed))",
     aligns_itself=True,
+    opc_holds_off=True,
 )
 
 # Their max hold ignores the count and outlasts a new sweep, so only single sweeps are taken.
@@ -106,6 +107,7 @@ PSA = replace(
     modes={"write": ("WRIT",)},
     screens=(_stored("R:STATION.GIF"), _stored("C:STATION.GIF")),
     reset_s=10,
+    opc_holds_off=False,
 )
 ESA = replace(
     PSA,

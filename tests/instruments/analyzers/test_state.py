@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -221,7 +222,16 @@ def test_a_sweep_that_was_set_ahead_sends_the_same_commands_in_fewer_messages(co
     *set_up, settings, read_back, start, read_again, fetch = plain.messages
     assert ahead.messages == [*set_up, f"{settings};{read_back}"]
     analyzer.acquire(SWEEP)
-    assert ahead.messages[len(set_up) + 1 :] == [start, read_again, fetch]
+    assert ahead.messages[len(set_up) + 1 :] == [f"{start};{read_again}", fetch]
+
+
+@pytest.mark.parametrize("family", [fsw, partial(x_series, identity=PSA)], ids=["FSW", "PSA"])
+def test_nothing_follows_opc_in_a_message_unless_the_manual_says_that_it_waits(connect, family):
+    peer = family()
+    analyzer = connect(peer)
+    analyzer.set_ahead(SWEEP)
+    analyzer.acquire(SWEEP)
+    assert [message for message in peer.messages if "*OPC?;" in message] == []
 
 
 @pytest.mark.parametrize(
