@@ -52,7 +52,7 @@ class Link(Channel):
     def apply_and_query(
         self, commands: Sequence[str], queries: Sequence[str], extra_s: float, benign: Collection[int]
     ) -> list[str]:
-        """`apply`, then `query_checked`: in one message: for an instrument whose *OPC? holds the queries off."""
+        """`apply`, then `query_checked`: in one message, for an instrument whose *OPC? holds the queries off."""
         done, *answers, first = self._ask([*commands, "*OPC?", *queries, NEXT_ERROR], len(queries) + 2, extra_s)
         if done.lstrip("+") != "1":
             raise self.out_of_step(done)

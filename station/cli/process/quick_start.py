@@ -10,6 +10,7 @@ from functools import cache, partial
 from typing import Any
 
 
+@cache  # once, however often a program calls `main`
 def start_and_end_quickly() -> None:
     gc.set_threshold(400_000)  # imports make many objects and little garbage
     atexit.register(gc.freeze)  # and none of them needs collecting at the end
