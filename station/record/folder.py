@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 
 from pydantic import ValidationError
+from pydantic_core import from_json
 
 from station.errors import BenchError, InputError
 from station.findings import Finding
@@ -32,7 +33,7 @@ def read_record(folder: Path) -> Record:
     path = folder / RECORD_FILE
     try:
         stored = read_patiently(path)
-        content = json.loads(stored)
+        content = _parsed(stored)
         if isinstance(content, dict) and content.get("format", FORMAT) not in range(1, FORMAT + 1):
             raise InputError(
                 f"{path} has format {content['format']!r}, and this station reads up to {FORMAT}. Upgrade the station."
@@ -50,6 +51,13 @@ def read_record(folder: Path) -> Record:
     except (OSError, ValueError, RecursionError) as error:
         reason = getattr(error, "strerror", None) or str(error)
     raise UnreadableRecord(f"{path} cannot be read ({reason}). `station resume` rebuilds it from the run's journal.")
+
+
+def _parsed(stored: bytes) -> object:
+    try:
+        return from_json(stored)  # the quicker, which a trend of many runs feels
+    except ValueError:
+        return json.loads(stored)  # which also takes a byte order mark and UTF-16, as an editor may leave them
 
 
 def read_unedited(folder: Path) -> Record:
