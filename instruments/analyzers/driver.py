@@ -66,7 +66,7 @@ class SweptAnalyzer:
         self._readable = [name for name in self._settable if name != "points" or family.unasked_points is None]
         self._sent: Sweep | None = None
         self._ready_time_s: float | None = None  # of `_sent`, if that was set ahead and is still to be swept
-        self._joins_read_backs = False  # to their commands, once these are the same as have worked before
+        self._joins_read_backs = False  # to their commands: from the first sweep that is set ahead, for good
         self._always_sweeps: bool | None = None  # None until FFT has been forbidden
         self._least_attenuation_db = 0.0
         self._finishes_late = False

@@ -7,9 +7,10 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from instruments.roles import Screenshot
+from instruments.roles import Screenshot, Started
 from station.analysis.bursts import Bursts, find_bursts
 from station.config.bench import Measuring
+from station.findings import Finding
 from station.measure.results import PointFields, Result
 from station.measure.step import Step
 from station.record.journal import Files
@@ -77,6 +78,9 @@ class Draft:
             self._fill(result.fields() | gathered)
             for figure in result.figures:
                 self.point = self.point.with_figure(figure)
+
+    def add_eut_notes(self, started: Started) -> None:
+        self.add(Result(findings=tuple(Finding("eut-note", note) for note in started.notes)))
 
     def start_again(self) -> None:
         self.point, self.captures, self._results = self.step.blank_point(), [], []

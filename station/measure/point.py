@@ -7,7 +7,6 @@ from instruments.eut.wired import NOT_AT_MAXIMUM
 from instruments.roles import Analyzer, PowerMeter, Started
 from station.config.bench import Bench, Measuring
 from station.errors import BenchError
-from station.findings import Finding
 from station.measure.analyzer.camera import Camera
 from station.measure.analyzer.point import measure_on_analyzer
 from station.measure.analyzer.probe import Acquire, Probe
@@ -62,8 +61,8 @@ class PointMeasurer:
     ) -> None:
         instruments, step = self._instruments, draft.step
         loss_db = self._take_loss(role, draft)
-        notes = tuple(Finding("eut-note", note) for note in started.notes)
-        draft.add(ReportedLevel(started.reported_dbm, findings=notes))
+        draft.add(ReportedLevel(started.reported_dbm))
+        draft.add_eut_notes(started)
         draft.note(eut_maximum_dbm=_stated_maximum_dbm(step, started, eut_maximum_dbm))
         timing = None if step.spread else started.timing
         worst_dbm = instruments.highest_dbm(step, eut_maximum_dbm)

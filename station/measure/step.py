@@ -8,7 +8,7 @@ from station.config.plan import Radio
 from station.measure import criteria
 from station.record.point import Facts, Point
 
-if TYPE_CHECKING:  # it loads numpy, which judging does without
+if TYPE_CHECKING:  # judging does without the roles
     from instruments.roles import Transmission
 
 _NEIGHBOURS_MHZ = 2

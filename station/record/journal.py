@@ -128,18 +128,14 @@ class Journal:
 
     def add_point(self, point: Point) -> None:
         """A point that is already there is replaced."""
-        if self._head_is_due:
-            self.update()
-        self._append("point", point)
+        self._append_measured("point", point)
         self.points[point.key] = point
         grown = len(self.points) <= _ALWAYS_SAVED_POINTS or len(self.points) >= 1.5 * self._saved_points
         if grown or time.perf_counter() - self._saved_at > _SAVED_EVERY_S:
             self._save()
 
     def add_segment(self, segment: Segment) -> None:
-        if self._head_is_due:
-            self.update()
-        self._append("segment", segment)
+        self._append_measured("segment", segment)
         self.segments[segment.key] = segment
         if time.perf_counter() - self._saved_at > _SAVED_EVERY_S:
             self._save()
@@ -151,6 +147,11 @@ class Journal:
     def open_traffic(self) -> TextIO:
         with writing(self.folder):
             return (self.folder / TRAFFIC_FILE).open("a", encoding="ascii")
+
+    def _append_measured(self, kind: str, entry: Point | Segment) -> None:
+        if self._head_is_due:
+            self.update()
+        self._append(kind, entry)
 
     def _append(self, kind: str, entry: BaseModel) -> None:
         """`kind` is a field of _Entry, whose own serializer would take long to build."""

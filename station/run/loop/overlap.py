@@ -15,10 +15,8 @@ from instruments.errors import InstrumentError
 from instruments.roles import Analyzer, SetsAhead, Sweep, Trace
 from station.bench.open_bench import OpenBench
 from station.errors import BenchError
-from station.findings import Finding
 from station.measure.analyzer.probe import Acquire
 from station.measure.draft import Draft
-from station.measure.results import Result
 from station.run.preloading import preload_for_the_result
 from station.units import dbm_to_mw, mw_to_dbm
 
@@ -109,8 +107,7 @@ class Overlap:
         self._raise_any_fault()
         if self._has_ended:
             self._has_ended = False
-            started = self._open_bench.transmitter.start(self._step)
-            self._draft.add(Result(findings=tuple(Finding("eut-note", note) for note in started.notes)))
+            self._draft.add_eut_notes(self._open_bench.transmitter.start(self._step))
             time.sleep(_RESTART_S)
         if sweep.time_s * sweep.count > _ROOMY_S:
             preload_for_the_result(self._open_bench.watcher)
