@@ -1,54 +1,10 @@
-"""The `station` command. Each subcommand imports what it needs only when it runs."""
+"""The `station` command."""
 
-import json
-import signal
 import sys
 from collections.abc import Sequence
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
-import click
-
-import station
-from station.cli import analyze, calibrate, check, compare, evaluate, init, report, rules, run, serve, sim, trend
-from station.cli.options import exit_status_for
-from station.cli.process.environment import require_own_instruments
 from station.cli.process.quick_start import start_and_end_quickly
-from station.cli.process.streams import guarded_streams
-from station.display import printable
-from station.errors import BenchError, StationError
-
-
-class _Failure(NamedTuple):
-    status: int
-    code: str
-    message: str
-
-
-@click.group(
-    commands=[
-        run.run,
-        run.resume,
-        evaluate.evaluate,
-        check.check,
-        calibrate.calibrate,
-        analyze.analyze,
-        report.report,
-        compare.compare,
-        trend.trend,
-        serve.serve,
-        sim.sim,
-        init.init,
-        rules.rules,
-    ],
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="Exit status: 0 exempt or compliant, 1 not so, 2 bad input, 3 a bench fault or an untrusted measurement.",
-)
-@click.version_option(station.__version__, prog_name="station")
-def commands() -> None:
-    """Measure a Bluetooth LE device's power and duty cycle, and decide whether it is exempt from SAR testing.
-
-    To see it work with no hardware: station run --sim
-    """
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -57,54 +13,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if arguments is None:
         start_and_end_quickly()
         arguments = sys.argv[1:]
-    signals: list[int] = []
+    from station.cli.dispatch import exit_status_of  # only now, so that click too is loaded quickly
 
-    def interrupt(number: int, _frame: object) -> None:
-        signals.append(number)
-        if len(signals) == 1:
-            raise KeyboardInterrupt
-
-    previous = {number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        status = _carried_out(arguments, signals)
-    except KeyboardInterrupt:  # while an error was being printed
-        status = exit_status_for(signals[0])
-    finally:
-        signals.append(0)
-        for number, handler in previous.items():
-            signal.signal(number, signal.SIG_IGN if is_whole_process else handler)
-    sys.exit(status)
-
-
-def _carried_out(arguments: Sequence[str], signals: Sequence[int]) -> int:
-    with guarded_streams() as output:
-        try:
-            require_own_instruments()
-            status: int = commands.main(arguments, "station", standalone_mode=False, windows_expand_args=False) or 0
-            if output.fault:
-                raise BenchError("disk", f"The output is not whole: {output.fault.strerror}. Send it somewhere else.")
-        except (Exception, KeyboardInterrupt) as error:
-            failure = _explained(error, signals)
-            status = failure.status
-            if isinstance(error, click.ClickException):
-                error.show()
-            elif failure.code == "interrupted":
-                click.echo(failure.message, err=True)
-            else:
-                click.echo(f"{click.style('Error:', fg='red', bold=True)} {printable(failure.message)}", err=True)
-            if "--json" in arguments and not output.used:
-                click.echo(json.dumps({"error": {"code": failure.code, "message": failure.message}}))
-    return status
-
-
-def _explained(error: BaseException, signals: Sequence[int]) -> _Failure:
-    if signals:  # an import that a signal cuts short may raise anything
-        return _Failure(exit_status_for(signals[0]), "interrupted", "Interrupted.")
-    if isinstance(error, click.Abort | KeyboardInterrupt):
-        return _Failure(exit_status_for(signal.SIGINT), "interrupted", "Interrupted.")
-    if isinstance(error, click.ClickException):
-        return _Failure(2, "bad-input", error.format_message())
-    if isinstance(error, StationError):
-        return _Failure(error.exit_status, getattr(error, "code", "bad-input"), str(error))
-    message = f"The station itself failed ({type(error).__name__}: {error}). Please report this, with the command."
-    return _Failure(3, "internal-error", message)  # Python's own exit status, 1, would read as a verdict
+    sys.exit(exit_status_of(arguments, is_whole_process=is_whole_process))

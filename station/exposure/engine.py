@@ -19,7 +19,6 @@ from station.exposure.words.summary import summary
 
 
 def assess(case: Case) -> Assessment:
-    """Every route of every rule set, the verdicts and the headroom. Raises `InputError` for an impossible case."""
     validate(case)
     findings = [finding for radio in case.radios for finding in tune_up_findings(radio)]
     findings += arrangement_findings(case)
