@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 _MOST_DIGITS = 17  # enough to tell any two floats apart
 
 
+@lru_cache(maxsize=1024)  # a long table repeats its figures
 def significant(value: float, digits: int = 4) -> str:
     """Plain decimals, since 0.0004322 reads better in a report than 4.322e-04."""
     if value == 0:

@@ -16,6 +16,7 @@ from pathlib import Path, PureWindowsPath
 from typing import TextIO, TypedDict, Unpack
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import to_json
 
 from station.config.bench import Bench, PathPart
 from station.errors import InputError
@@ -156,7 +157,7 @@ class Journal:
     def _append(self, kind: str, entry: BaseModel) -> None:
         """`kind` is a field of _Entry, whose own serializer would take long to build."""
         self.files.write(self.folder)
-        line = f'{{"{kind}":{entry.model_dump_json(ensure_ascii=True)}}}'
+        line = f'{{"{kind}":{_as_json(entry)}}}'
         with writing(self.folder):
             # The line break comes first, so that a line torn by a crash cannot spoil this one.
             write(self.folder / JOURNAL_FILE, f"\n{line}".encode(), "ab")
@@ -204,9 +205,18 @@ def save_record(folder: Path, record: Record) -> Record:
     """Returns the record as saved: sealed, if its run has ended."""
     record = sealed(record)
     with writing(folder):
-        write_whole(folder / RECORD_FILE, record.model_dump_json(indent=1, ensure_ascii=True).encode() + b"\n")
+        write_whole(folder / RECORD_FILE, f"{_as_json(record, indent=1)}\n".encode())
         sync_names(folder)
     return record
+
+
+def _as_json(model: BaseModel, indent: int | None = None) -> str:
+    """A record that is still empty is written part by part, so that no sweep waits for its serializer to be built."""
+    if isinstance(model, Record) and model.finished is None and not model.points and not Record.__pydantic_complete__:
+        parts = {name: getattr(model, name) for name, field in Record.model_fields.items() if not field.exclude}
+        with suppress(TypeError, ValueError):  # from a part whose own is not built either, as in an unpickled plan
+            return to_json(parts, indent=indent, ensure_ascii=True, by_alias=False, inf_nan_mode="null").decode()
+    return model.model_dump_json(indent=indent, ensure_ascii=True)
 
 
 def recover(folder: Path) -> Record:

@@ -38,7 +38,8 @@ def render(
     """
     from station.record.folder import damage, read_record
     from station.report import target
-    from station.report.compose import compose, printable, printable_findings
+    from station.report.compose import compose
+    from station.report.printable import printable, printable_findings
 
     _check_choices(format, form, font_folder, template)
     record = record or read_record(folder)

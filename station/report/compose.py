@@ -1,9 +1,7 @@
 """From a record to the document that every format shows."""
 
-import re
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from station.display import listed
 from station.findings import Finding
@@ -27,9 +25,6 @@ from station.report.sections import (
     tune_up,
 )
 from station.report.sections import device as equipment
-
-_INVISIBLE = re.compile("[\r\u200b\u202a-\u202e\u2066-\u2069\ufeff]")
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdef\ufffe\uffff]")
 
 
 def compose(
@@ -62,14 +57,6 @@ def compose(
         dated=record.finished or record.started,
         font_folders=tuple(filter(None, [font_folder, _lab_fonts(record)])),
     )
-
-
-def printable(record: Record) -> Record:
-    return Record.model_validate(_printable(record.model_dump()))
-
-
-def printable_findings(findings: tuple[Finding, ...]) -> tuple[Finding, ...]:
-    return tuple(Finding(**_printable(asdict(finding))) for finding in findings)
 
 
 def _full_parts(record: Record, folder: Path) -> list[Section]:
@@ -146,17 +133,3 @@ def _lab_fonts(record: Record) -> Path | None:
     if not lab or not lab.font_folder:
         return None
     return Path(lab.font_folder)
-
-
-def _printable(value: Any) -> Any:
-    """Control characters are spelt out, since XML and PDF/A forbid them; marks that reorder text are dropped."""
-    if isinstance(value, str):
-        if value.isascii() and value.isprintable():
-            return value
-        text = _INVISIBLE.sub("", value).replace("\t", " ")
-        return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
-    if isinstance(value, dict):
-        return {_printable(key): _printable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_printable(item) for item in value]
-    return value

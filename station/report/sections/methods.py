@@ -135,7 +135,7 @@ def _meter_settings(record: Record) -> list[Block]:
 
 def _setting(values: list[float | str | None], size: float) -> Cell:
     """A number for a spreadsheet only where every sweep had the same."""
-    given = {float(significant(value / size)) if isinstance(value, float) else value for value in values}
+    given = {float(significant(value / size)) if isinstance(value, float) else value for value in set(values)}
     match list(given):
         case [float(only)]:
             return Cell(words.spread(given), only)

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from station.exposure.model import Result
 from station.record.folder import read_stored
@@ -13,10 +12,6 @@ from station.report import chart, words
 from station.report.document import Block, Heading, Paragraph, Picture, gallery, headed
 from station.report.sections import photographs
 from station.report.sections.methods import sweep_in_brief, used
-
-if TYPE_CHECKING:
-    from station.report.plots import Edges
-    from station.units import Array
 
 _ALL_PLOTTED_UP_TO = 12  # points
 
@@ -39,6 +34,12 @@ def traces(record: Record, folder: Path) -> list[Block]:
     for point in chosen:
         blocks += _of_point(point, folder)
     return blocks
+
+
+def draw_ahead(record: Record, folder: Path) -> None:
+    """Of a run that is nearly done. Its report finds most of its plots ready."""
+    highest_duty(record, folder)
+    traces(record, folder)
 
 
 def _is_notched(point: Point) -> bool:
@@ -128,31 +129,17 @@ def _least_margins(record: Record) -> list[Result]:
 
 
 def plot(folder: Path, trace: StoredTrace, subject: str, point: Point | None = None) -> Picture | None:
-    from station.record.traces import decode_trace  # these need numpy, which declared figures do not
-    from station.report import plots
+    from station.report import trace_plots  # it needs numpy, which declared figures do not
 
     data = read_stored(folder, trace)
     if data is None:
         return None
-    x, levels_dbm = decode_trace(data)
-    levels_dbm = levels_dbm + trace.path_loss_db
-    if not point and (x.size < 2 or not math.isfinite(levels_dbm.sum() + x.sum())):
-        return None  # an attempt may have been refused for just such a trace
-    if trace.x_unit == "Hz":
-        svg = plots.spectrum(x, levels_dbm, note=_readings(trace, point), edges=_edges(trace, point, x, levels_dbm))
-    elif point and point.marks and trace is _timed(point):
-        svg = plots.zero_span(
-            x,
-            levels_dbm,
-            bursts_s=point.marks.bursts_s,
-            period_s=point.marks.period_s,
-            threshold_dbm=point.marks.threshold_dbm,
-            on_time_us=point.on_time_us,
-            period_us=point.period_us,
-            zoom=point.duty_constant is not False,
-        )
+    if point:
+        svg = trace_plots.of_point(data, trace, point, is_timed=trace is _timed(point))
     else:
-        svg = plots.zero_span(x, levels_dbm)
+        svg = trace_plots.of_attempt(data, trace)
+    if not svg:
+        return None
     caption = words.lines(f"{words.title(trace.name, point)}: {subject}", sweep_in_brief(trace), between=". ")
     return drawing(svg, f"{caption}.")
 
@@ -161,24 +148,6 @@ def _timed(point: Point) -> StoredTrace | None:
     """The trace that the marks belong to: the analyzer's, where a meter took one too."""
     in_time = [trace for trace in point.traces if trace.name == "zero-span"]
     return min(reversed(in_time), key=lambda trace: trace.instrument == "meter", default=None)
-
-
-def _edges(trace: StoredTrace, point: Point | None, frequency_hz: "Array", levels_dbm: "Array") -> list["Edges"]:
-    """Of each bandwidth that was read from this trace."""
-    from station.report import bandwidth_edges
-
-    if not point:
-        return []
-    shown = (figure for figure in point.figures if figure.trace == trace.name)
-    return list(filter(None, (bandwidth_edges.of(figure, frequency_hz, levels_dbm) for figure in shown)))
-
-
-def _readings(trace: StoredTrace, point: Point | None) -> str:
-    """The figures that the trace shows."""
-    if not point:
-        return ""
-    shown = (figure for figure in point.figures if figure.trace == trace.name)
-    return ", ".join(f"{figure.plot_label or figure.title}: {figure.reading}" for figure in shown)
 
 
 def drawing(svg: str, caption: str) -> Picture:

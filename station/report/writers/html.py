@@ -16,7 +16,7 @@ def _template() -> Template:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters.update(address=_address, css=_css_string)
     page, style = (files(__package__).joinpath(name).read_text("utf-8") for name in ("report.html.j2", "report.css"))
-    return environment.from_string(page, globals={"style": style})
+    return environment.from_string(page, globals={"style": style, "zip": zip})
 
 
 def _address(picture: Picture) -> str:

@@ -11,6 +11,7 @@ from station.errors import BenchError
 from station.findings import Finding
 from station.record.journal import Journal
 from station.record.model import Attempt
+from station.run.preloading import draw_ahead
 
 if TYPE_CHECKING:
     from station.measure.draft import Draft
@@ -82,6 +83,9 @@ class Keeper:
             self._open_bench.watcher.measured(point, self._count_done(), len(self._planned))
         except BaseException as fault:
             self._fault = fault
+            return
+        if self._count_done() == len(self._planned) - 1:
+            draw_ahead(self._journal.record, self._journal.folder)
 
     def _count_done(self) -> int:
         return len(self._planned & self._journal.points.keys())
