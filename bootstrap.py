@@ -33,6 +33,8 @@ def install(extras: str) -> None:
     except (OSError, subprocess.CalledProcessError) as error:
         print(f"The installation failed: {error}\nIt needs Python's venv module, and the network.", file=sys.stderr)
         sys.exit(2)
+    # Many containers turn bytecode files off, and every command would then compile the sources afresh.
+    subprocess.call([str(PYTHON), "-m", "compileall", "-q", "station", "instruments"], cwd=ROOT, stdout=sys.stderr)
     done.touch()
 
 
