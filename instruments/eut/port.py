@@ -30,9 +30,12 @@ class Port:
         self._serial = self._open()
 
     def send(self, data: bytes) -> None:
-        self._log.add("eut", "send", data)
-        with self._guarded():
-            self._serial.write(data)
+        self._log.hold("eut", "send", data)
+        try:
+            with self._guarded():
+                self._serial.write(data)
+        finally:
+            self._log.flush()
 
     def receive(self, deadline: float) -> bytes:
         """The next bytes to arrive, or none once the deadline has passed."""

@@ -6,7 +6,6 @@ import os
 import re
 import socket
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
@@ -73,7 +72,11 @@ def _lock_folder() -> Path:
     if chosen := os.environ.get(_FOLDER_VARIABLE):
         return Path(chosen)
     shared = os.environ.get("PUBLIC", "") if sys.platform == "win32" else "/tmp"
-    return Path(shared if os.access(shared, os.W_OK) else tempfile.gettempdir(), "rf-exposure-station-locks")
+    if not os.access(shared, os.W_OK):
+        import tempfile  # which loads three compressors
+
+        shared = tempfile.gettempdir()
+    return Path(shared, "rf-exposure-station-locks")
 
 
 def _instrument_key(resource: str) -> str:

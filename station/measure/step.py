@@ -1,6 +1,7 @@
 """What is to be measured at one point."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from station.config.measuring import ConductedTest, Measure
@@ -69,6 +70,10 @@ class Step:
         return is_near and replace(others, frequency_mhz=mhz) == self.transmission
 
     def blank_point(self) -> Point:
+        return self._blank_point
+
+    @cached_property
+    def _blank_point(self) -> Point:
         sent = self.transmission
         in_packets = sent.phy is not None and not self.is_carrier and not self.spread
         return Point(

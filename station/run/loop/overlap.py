@@ -8,7 +8,8 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from instruments.errors import InstrumentError
@@ -26,11 +27,6 @@ _ROOMY_S = 0.05  # a sweep that leaves time for other work
 _RESTART_S = 0.03  # about as long as a test has run when its first sweep ends
 
 
-class _Taken(NamedTuple):
-    sweep: Sweep  # as asked for
-    trace: Trace
-
-
 class _Outline(NamedTuple):
     """Enough of a trace to show that the signal faltered in it."""
 
@@ -39,6 +35,17 @@ class _Outline(NamedTuple):
 
     def is_like(self, other: "_Outline") -> bool:
         return abs(self.top_dbm - other.top_dbm) <= _ALIKE_DB and abs(self.mean_dbm - other.mean_dbm) <= _ALIKE_DB
+
+
+@dataclass(frozen=True)
+class _Taken:
+    sweep: Sweep  # as asked for
+    trace: Trace
+
+    @cached_property
+    def outline(self) -> _Outline:
+        mean_mw = float(dbm_to_mw(self.trace.levels_dbm).mean())
+        return _Outline(float(self.trace.levels_dbm.max()), mw_to_dbm(mean_mw))
 
 
 class Overlap:
@@ -55,8 +62,8 @@ class Overlap:
         self._fault: InstrumentError | None = None  # of a sweep taken ahead, or of the end that followed
         if last is not None and last._used and self._step.is_next_to(last._step):
             shift_hz = self._step.frequency_hz - last._step.frequency_hz
-            self._expected = [replace(sweep, center_hz=sweep.center_hz + shift_hz) for sweep, _ in last._used]
-            self._expected_outline = _outline_of(last._used[-1].trace)
+            self._expected = [replace(each.sweep, center_hz=each.sweep.center_hz + shift_hz) for each in last._used]
+            self._expected_outline = last._used[-1].outline
 
     def set_ahead(self) -> None:
         """Before the test is started."""
@@ -94,7 +101,7 @@ class Overlap:
             self._ahead.append(_Taken(sweep, self._analyzer.acquire(sweep)))
             self._open_bench.stop_switch.checkpoint()
         # A signal that has faltered stays as it is for a closer look, since a new start would mend it.
-        if self._expected_outline and _outline_of(self._ahead[-1].trace).is_like(self._expected_outline):
+        if self._expected_outline and self._ahead[-1].outline.is_like(self._expected_outline):
             self._has_ended = True
             self._open_bench.transmitter.stop()
 
@@ -112,8 +119,3 @@ class Overlap:
         if sweep.time_s * sweep.count > _ROOMY_S:
             preload_for_the_result(self._open_bench.watcher)
         return self._analyzer.acquire(sweep)
-
-
-def _outline_of(trace: Trace) -> _Outline:
-    mean_mw = float(dbm_to_mw(trace.levels_dbm).mean())
-    return _Outline(float(trace.levels_dbm.max()), mw_to_dbm(mean_mw))

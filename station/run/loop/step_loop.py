@@ -18,6 +18,7 @@ from station.run.preloading import preload_for_measuring, preload_for_the_result
 
 if TYPE_CHECKING:
     from station.measure.draft import Draft
+    from station.run.loop.attempts import Attempts
     from station.run.loop.sweeping import ConductedTests
 
 _ENDED_BY_RESET = "The EUT was reset to end each test, and the instrument showed that the signal had gone."
@@ -54,17 +55,24 @@ class StepLoop:
         finally:
             self._keeper.settle()
 
-    def _take(self, missing: Sequence[Step], due: Sequence[Step]) -> None:
+    def _set_up(self, due: Sequence[Step]) -> "Attempts":
         with self._open_bench.stop_switch.shielded():  # an import that a signal cuts short may raise anything
-            from station.run.loop.attempts import Attempts  # these load numpy, which the EUT's set-up need not wait for
-            from station.run.loop.taking import Taker
+            from station.run.loop.attempts import Attempts  # it loads numpy, which the EUT's set-up need not wait for
 
-        keeper, points = self._keeper, self._keeper.journal.points
-        attempts, taker = Attempts(self._open_bench, keeper, self._connector), Taker(self._open_bench, keeper)
+        attempts = Attempts(self._open_bench, self._keeper, self._connector)
         attempts.make(lambda _: None, due[0], None)
         self._connector.require_fit_instruments(due)
         if self._has_tests:
             self._tests.announce()
+        return attempts
+
+    def _take(self, missing: Sequence[Step], due: Sequence[Step]) -> None:
+        attempts = self._set_up(due)
+        with self._open_bench.stop_switch.shielded():
+            from station.run.loop.taking import Taker
+
+        keeper, points = self._keeper, self._keeper.journal.points
+        taker = Taker(self._open_bench, keeper)
         for step, following in zip(missing, [*missing[1:], None], strict=False):
             self._cable_to("analyzer")
             keeper.keep(attempts.make(partial(taker.measure, following=following), step, step.blank_point()))
