@@ -19,6 +19,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import to_json
 
 from station.config.bench import Bench, PathPart
+from station.config.plan import Plan
 from station.errors import InputError
 from station.findings import Finding
 from station.record.disk import FileInUse, sync_names, write, write_whole, writing
@@ -212,11 +213,17 @@ def save_record(folder: Path, record: Record) -> Record:
 
 def _as_json(model: BaseModel, indent: int | None = None) -> str:
     """A record that is still empty is written part by part, so that no sweep waits for its serializer to be built."""
-    if isinstance(model, Record) and model.finished is None and not model.points and not Record.__pydantic_complete__:
+    if isinstance(model, Record) and not Record.__pydantic_complete__ and _is_blank_and_plain(model):
         parts = {name: getattr(model, name) for name, field in Record.model_fields.items() if not field.exclude}
         with suppress(TypeError, ValueError):  # from a part whose own is not built either, as in an unpickled plan
             return to_json(parts, indent=indent, ensure_ascii=True, by_alias=False, inf_nan_mode="null").decode()
     return model.model_dump_json(indent=indent, ensure_ascii=True)
+
+
+def _is_blank_and_plain(record: Record) -> bool:
+    """A program's own subclass of a plan or a bench would write fields that no reader knows."""
+    is_plain = type(record.plan) is Plan and (record.bench is None or type(record.bench) is Bench)
+    return is_plain and record.finished is None and not record.points
 
 
 def recover(folder: Path) -> Record:

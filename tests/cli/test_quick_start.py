@@ -18,7 +18,7 @@ import dataclasses, inspect, pickle
 @dataclasses.dataclass(frozen=True, order=True)
 class Level:
     dbm: float
-    notes: tuple = dataclasses.field(default_factory=tuple)
+    notes: tuple = ()
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
 class Named(Level):
@@ -27,12 +27,14 @@ class Named(Level):
 @dataclasses.dataclass
 class Checked:
     dbm: float
+    notes: list = dataclasses.field(default_factory=list)
 
     def __post_init__(self):
         self.dbm = float(self.dbm)
 
 level = Named(4, name="burst")
 print(level, inspect.signature(Named), dataclasses.replace(level, dbm=5), sorted([Level(2), Level(1)]), Checked("3"))
+print(inspect.signature(vars(Level)["__init__"].__get__(Level, type)))  # as later patch releases inspect a class
 print({repr(Named(1, ("note",))) for _ in range(300)})
 wrong_calls = [((), {}), ((1, (), "peak"), {}), ((1,), {"dbm": 2}), ((1,), {"mw": 2}), ((), {"notes": (), "mw": 2})]
 for arguments, keywords in wrong_calls:
@@ -77,6 +79,12 @@ def test_the_libraries_work_without_what_is_left_unloaded_and_get_it_when_they_a
     plain, quick = both_ways(_LIBRARIES)
     assert quick.stdout.split() == plain.stdout.split() == ["1.5", "list[float]", "pydantic"]
     assert quick.stderr.strip() == "False"
+
+
+def test_a_file_that_a_plug_in_left_open_is_written_at_the_end(tmp_path):
+    log = tmp_path / "driver.log"
+    both_ways(f"import instruments.plugins.finding; log = open({str(log)!r}, 'a'); log.write('kept ')")
+    assert log.read_text() == "kept kept "
 
 
 def test_a_mistyped_command_is_bad_input():

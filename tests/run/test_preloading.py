@@ -57,6 +57,10 @@ if (folder / "plan").exists():
 else:
     plan = load_plan(SIMULATED_PLAN)
     (folder / "plan").write_bytes(pickle.dumps(plan))
+if sys.argv[2:]:
+    class Ticketed(type(plan)):
+        ticket: str = "T-1"
+    plan = Ticketed(**dict(plan))
 bench = parse_bench('[analyzer]\\nresource = "GPIB::18"\\ncalibration_due = 2030-01-31', "bench.toml")
 record = blank_record(plan, Files()).model_copy(update={"bench": bench, "scenario": {"seed": 1}})
 save_record(folder, record)
@@ -70,6 +74,11 @@ def test_the_first_save_is_exact_without_the_records_serializer_and_with_an_unpi
     loaded, unpickled = (subprocess.run(line, cwd=ROOT, capture_output=True, text=True) for _ in range(2))
     assert (loaded.returncode, loaded.stdout.strip()) == (0, "False"), loaded.stderr
     assert unpickled.returncode == 0, unpickled.stderr
+
+
+def test_the_first_save_holds_no_field_of_a_programs_own_kind_of_plan(tmp_path):
+    subprocess.run([sys.executable, "-c", _FIRST_SAVE, tmp_path, "subclass"], cwd=ROOT, check=True)
+    assert "T-1" not in (tmp_path / "record.json").read_text()
 
 
 def test_plots_that_are_drawn_ahead_are_the_reports_own_and_hide_no_damage(tmp_path):

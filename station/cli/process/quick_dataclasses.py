@@ -29,13 +29,9 @@ def compile_methods_when_needed() -> None:
 
 
 def _only_stores(kind: Any) -> bool:
-    """Whether each argument of the constructor is a field, and each field an argument."""
-    arguments = [field for field in dataclasses.fields(kind) if field.init]
+    """Whether each argument of the constructor is a field, and each field an argument that needs no factory."""
+    arguments = [each for each in dataclasses.fields(kind) if each.init and each.default_factory is dataclasses.MISSING]
     return len(arguments) == len(kind.__dataclass_fields__) and not hasattr(kind, "__post_init__")
-
-
-def _has_default(field: dataclasses.Field[Any]) -> bool:
-    return field.default is not dataclasses.MISSING or field.default_factory is not dataclasses.MISSING
 
 
 class _Method:
@@ -61,7 +57,8 @@ class _Constructor(_Method):
 
     def __get__(self, instance: object, owner: type | None = None) -> Any:
         self._calls += 1
-        if instance is None or self._calls > _UNCOMPILED_CALLS:
+        is_inspected = instance is None or isinstance(instance, type)  # `inspect.signature` may pass the class
+        if is_inspected or self._calls > _UNCOMPILED_CALLS:
             return self.compiled().__get__(instance, owner)
         return partial(self._construct, instance)
 
@@ -72,12 +69,9 @@ class _Constructor(_Method):
             self(instance, *arguments, **keywords)
             return
         for field in self._fields:
-            value = given.get(field.name, field.default)
-            if field.name not in given and field.default_factory is not dataclasses.MISSING:
-                value = field.default_factory()
-            self._store(instance, field.name, value)
+            self._store(instance, field.name, given.get(field.name, field.default))
 
     def _suit(self, given: dict[str, Any]) -> bool:
         left_out = [field for field in self._fields if field.name not in given]
         are_known = len(given) + len(left_out) == len(self._fields)
-        return are_known and all(map(_has_default, left_out))
+        return are_known and all(field.default is not dataclasses.MISSING for field in left_out)

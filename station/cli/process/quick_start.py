@@ -32,6 +32,8 @@ def start_and_end_quickly() -> None:
 
 def _leave_memory_to_the_system() -> None:
     """Python would free every module's objects one by one. A frozen cycle that holds them all is never freed."""
+    if "instruments.plugins.finding" in sys.modules:  # a lab's driver may count on Python to close its files
+        return
     held: list[object] = [vars(module).copy() for module in list(sys.modules.values()) if type(module) is ModuleType]
     held.append(held)
     gc.freeze()
