@@ -166,13 +166,11 @@ class Tuning(Instrument):
         return bool(self.values["sweep"] < 0.99 * self._settling_s())
 
     def _step(self, wanted_hz: float, steps_hz: tuple[float, ...]) -> float:
-        place = bisect_left(steps_hz, wanted_hz)
-        if wanted_hz in steps_hz[place : place + 1]:
-            return steps_hz[place]
         if self.rounding == "up":
             return next((step for step in steps_hz if step >= wanted_hz), steps_hz[-1])
         if self.rounding == "down":
             return next((step for step in reversed(steps_hz) if step <= wanted_hz), steps_hz[0])
+        place = bisect_left(steps_hz, wanted_hz)
         return min(steps_hz[max(place - 1, 0) : place + 1], key=lambda step: abs(step - wanted_hz))
 
     def _settling_s(self) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -133,7 +133,6 @@ class Carrier:
 Rhythms = dict[float, Rhythm]  # by frequency in MHz
 
 
-@lru_cache
 def packet_rhythm(phy: str, payload_bytes: int) -> Rhythm:
     packet_us = air_time_us(phy, payload_bytes)
     return Rhythm.regular(packet_us * 1e-6, interval_us(packet_us) * 1e-6)
@@ -145,7 +144,6 @@ def _burst_period_s(rhythm: Rhythm) -> float:
     return rhythm.period_s
 
 
-@lru_cache(maxsize=16)  # a sweep over the channels asks for the same one each time
 def real_rhythm(ideal: Rhythm, signal: Signal, seed: int) -> Rhythm:
     """A regular train of packets, as this transmitter sends it."""
     if ideal.duty >= 1:

@@ -12,7 +12,6 @@ from instruments.sim.wire.syntax import Choice, Number, ScpiError, Switch, Unit,
 
 NOT_A_NUMBER = 9.91e37
 _QUEUE_LENGTH = 30
-_WAKING_S = 0.0001  # by which a sleep overruns, and would lengthen each sweep
 _ERROR_AVAILABLE, _EVENT_SUMMARY, _SERVICE_REQUEST = 4, 32, 64  # of the status byte
 _LINK_FAULTS = ("dropped-link", "instrument-dies", "slow-reply", "stale-reply", "repeated-reply")
 _DATA_FAULTS = ("overload", "sentinel", "nan", "impossible-level", "stale-trace", "instrument-error", "unknown-query")
@@ -68,22 +67,21 @@ class Instrument:
 
     def execute(self, unit: Unit, present: Callable[[], bool]) -> Reply | None:
         command, suffix = self._find(unit.header)
+        call = Call(unit.arguments, suffix, present)
         if isinstance(command, Action):
             handler = command.query if unit.query else command.write
             if handler is None:
                 raise ScpiError(-113)
-            return handler(self, Call(unit.arguments, suffix, present))
+            return handler(self, call)
         key = numbered(command.key, suffix)
         if unit.query:
-            asks_limit = unit.arguments and isinstance(command.kind, Number)
+            asks_limit = call.arguments and isinstance(command.kind, Number)
             if asks_limit:
-                return self.show(command, command.kind.parse(unit.arguments[0]))
+                return self.show(command, command.kind.parse(call.first))
             return self.show(command, self.values.get(key, command.preset))
-        if not unit.arguments:
-            raise ScpiError(-109)
-        if len(unit.arguments) > 1:
+        if len(call.arguments) > 1:
             raise ScpiError(-108)
-        self._store(command, key, unit.arguments[0])
+        self._store(command, key, call.first)
         return None
 
     def _find(self, header: str) -> tuple[Setting | Action, int]:
@@ -261,8 +259,8 @@ class Instrument:
 
     def wait(self, call: Call) -> None:
         while self.busy:
-            self.air.lock.wait(min(self._done_at - time.perf_counter() - _WAKING_S, 0.02))
-            if self.busy and not call.present():
+            self.air.lock.wait(min(self._done_at - time.perf_counter(), 0.02))
+            if not call.present():
                 raise HungUp
 
     def flag_completion(self) -> None:
