@@ -27,11 +27,17 @@ class Named(Level):
 @dataclasses.dataclass
 class Checked:
     dbm: float
-    notes: list = dataclasses.field(default_factory=list)
 
     def __post_init__(self):
         self.dbm = float(self.dbm)
 
+@dataclasses.dataclass(frozen=True)
+class Noted:
+    notes: list = dataclasses.field(default_factory=list)
+
+bound = inspect.signature(Noted).bind()
+bound.apply_defaults()
+print(Noted(), Noted(*bound.args))
 level = Named(4, name="burst")
 print(level, inspect.signature(Named), dataclasses.replace(level, dbm=5), sorted([Level(2), Level(1)]), Checked("3"))
 print(inspect.signature(vars(Level)["__init__"].__get__(Level, type)))  # as later patch releases inspect a class
