@@ -1,6 +1,6 @@
 """Writing a run folder so that nothing measured is lost, whenever the process or the disk gives out.
 
-Each point is synced to an append-only journal before the next starts. `record.json` is replaced atomically, and less
+Each point is synced to an append-only journal before it is shown. `record.json` is replaced atomically, and less
 often once it is large, so that the time spent on it stays in proportion to the run.
 """
 

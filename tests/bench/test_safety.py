@@ -67,6 +67,7 @@ def test_a_signal_ends_the_test_first(tmp_path, names, status):
 def test_a_second_run_is_told_who_has_the_bench_and_a_killed_run_resumes(tmp_path):
     with virtual() as bench:
         process = stuck_in_the_second_point(tmp_path, bench)
+        assert any(line.startswith("[1/3]") for line in process.stderr)  # only a point that is shown must be on disk
         second = command("run", tmp_path / "plan.toml", "--bench", tmp_path / "bench.toml", "--out", tmp_path / "two")
         assert second.status == 3 and str(tmp_path / "run") in second.err and "in use by" in second.err
         assert command("resume", tmp_path / "run").status == 3
