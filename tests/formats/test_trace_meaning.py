@@ -61,6 +61,7 @@ def test_a_level_may_hold_an_offset_that_the_file_does_not_show():
         ("Level (dBm),Level (dBuV)", "-60,47 0,107 -60,47"),
         ("Level (limiter on) (dBm)", "-60 0 -60"),
         ("Level w/ 2 W pad (dBm)", "-60 0 -60"),
+        ("Level at 0.1 dBm drive (dBm)", "-60 0 -60"),
         ("Level (dB µV)", "47 106.99 47"),
     ],
 )
@@ -72,6 +73,12 @@ def test_a_title_may_say_more_than_the_unit(titles, rows):
 def test_a_density_or_a_ratio_is_no_power(title):
     with pytest.raises(InputError, match="not a power trace"):
         read(columns(title, -120, -60, -120))
+
+
+@pytest.mark.parametrize("unit", ["(0.01 dBm)", "[x0.1 dBm]", "(1/100 dBm)", "(dBm x 10)", "(dBm) *100", "(dBm/100)"])
+def test_tenths_and_hundredths_are_not_taken_for_dbm(unit):
+    with pytest.raises(InputError, match="Save it in dBm"):
+        read(columns(f"Level {unit}", -30, -25, -30))
 
 
 def test_a_header_and_a_title_must_agree_on_the_unit():

@@ -27,6 +27,7 @@ _LEAST_AT_INPUT_DBM = -400
 _TINY = 1e-20  # a number with its bytes swapped, which would pass for 0 dBm
 _LEVEL_UNIT = re.compile(r"db.*|[mu]?[wva]|watt|volts?|deg|rad")
 _NO_POWER = re.compile(r"\bdbm (per [km]?hz|hz)\b|\bpsd\b|\brel(ative)? to \w+ db$")
+_FRACTION_OF_DBM = re.compile(r"(?i)[(\[] ?[x×]? ?(0?[.,]0*1|1/10+) ?dbm ?[)\]]|dbm[)\]]? ?[(\[]?[x×*] ?10+\b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,6 +158,8 @@ def _unit_in_titles(place: Place) -> str | None:
         units = [word for word in units if word not in ("w", "v")]
     if relative := _NO_POWER.search(place.title):
         return relative[0]
+    if table.start and (scaled := _FRACTION_OF_DBM.search(table.lines[table.start - 1][:1000])):
+        return scaled[0]
     above = " ".join(line[:200] for line in table.lines[max(0, table.start - 5) : table.start])
     units = units or words(" ".join(re.findall(r"(?i)\(unit: ?([^)]+)\)", above)))
     if not units and place.shares_a_unit:  # the unit of the first column of levels serves for the others
