@@ -36,6 +36,11 @@ def margin(margin_db: float) -> str:
     return f"{abs(margin_db):+.2f}"
 
 
+def drift_tolerances(power_db: float, duty_points: float) -> str:
+    noun = "point" if duty_points == 1 else "points"
+    return f"Tolerances: {power_db:g} dB of power, {duty_points:g} {noun} of duty."
+
+
 def printable(text: str) -> str:
     """Users' and instruments' text must not be able to steer a terminal."""
     if text.isprintable():

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from station.cli.options import PATH, json_option
+from station.display import drift_tolerances
 from station.errors import StationError
 
 if TYPE_CHECKING:
@@ -39,11 +40,8 @@ def compare(old: Path, new: Path, junit: Path | None, as_json: bool, **tolerance
     verdict = text("No regression.", "bold green")
     if comparison.regression:
         verdict = text("REGRESSION.", "bold red")
-    console.print(
-        verdict,
-        f"Points matched: {comparison.matched_points}. Tolerances: {comparison.tolerance_db:g} dB of power, "
-        f"{comparison.tolerance_percent:g} points of duty.",
-    )
+    allowed = drift_tolerances(comparison.tolerance_db, comparison.tolerance_percent)
+    console.print(verdict, f"Points matched: {comparison.matched_points}. {allowed}")
     return int(comparison.regression)
 
 

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from station.display import printable
+from station.display import drift_tolerances, printable
 from station.record.compare import Comparison, Difference, subjects
 from station.record.model import Record
 from station.report.document import CiCase
@@ -15,9 +15,7 @@ def junit(old: Record, new: Record, comparison: Comparison) -> bytes:
     found: dict[str, list[Difference]] = {subject: [] for subject in subjects(old, new)}
     for difference in comparison.differences:
         found.setdefault(difference.subject, []).append(difference)
-    tolerances = (
-        f"Tolerances: {comparison.tolerance_db:g} dB of power, {comparison.tolerance_percent:g} points of duty."
-    )
+    tolerances = drift_tolerances(comparison.tolerance_db, comparison.tolerance_percent)
     name = _SUITE
     if old.simulated or new.simulated:
         name = f"SIMULATED – {name}"

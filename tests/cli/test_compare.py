@@ -50,6 +50,7 @@ def test_what_is_a_regression(runs, old, new, options, status, kinds):
 def test_the_table_names_the_point_and_the_drift(runs):
     out = command("compare", runs["base"], runs["0.7 dB up"]).out
     assert "BLE 2480 MHz 1M" in out and "+0.70 dB" in out and "REGRESSION" in out
+    assert "0.5 dB of power, 1 point of duty" in out
 
 
 def test_declared_figures_are_compared_too():

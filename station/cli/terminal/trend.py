@@ -6,6 +6,7 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from station.cli.terminal.console import Terminal
+from station.display import drift_tolerances
 from station.trend.model import History, Trend
 from station.trend.words import LEGEND, Cell, Table, changes_told, one_line, table_of
 
@@ -29,8 +30,8 @@ def print_trend(trend: Trend, whole: bool) -> None:
         if len(history.runs) == 1:
             console.say("One run shows no trend yet.")
         elif not told:
-            tolerances = f"{trend.tolerance_db:g} dB of power, {trend.tolerance_percent:g} points of duty"
-            console.say(f"No step or slide stands out from the noise. Tolerances: {tolerances}.", style="green")
+            tolerances = drift_tolerances(trend.tolerance_db, trend.tolerance_percent)
+            console.say(f"No step or slide stands out from the noise. {tolerances}", style="green")
 
 
 def _print_tables(console: Terminal, history: History, whole: bool) -> None:
