@@ -254,7 +254,7 @@ def test_a_kill_cannot_leave_an_old_report_beside_a_new_record(tmp_path, monkeyp
 
 def test_a_run_in_a_daemon_thread_is_switched_off_when_python_exits(tmp_path):
     code = (
-        "import station, sys, threading; "
+        "import numpy, station, sys, threading; "  # on Windows, numpy cannot load while `input` reads a pipe
         "threading.Thread(target=station.run_plan, args=sys.argv[1:], daemon=True).start(); input()"
     )
     with virtual(faults=["no-trigger"]) as bench:
