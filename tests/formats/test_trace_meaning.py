@@ -62,6 +62,7 @@ def test_a_level_may_hold_an_offset_that_the_file_does_not_show():
         ("Level (limiter on) (dBm)", "-60 0 -60"),
         ("Level w/ 2 W pad (dBm)", "-60 0 -60"),
         ("Level at 0.1 dBm drive (dBm)", "-60 0 -60"),
+        ("Level (dBm) x 10 sweeps", "-60 0 -60"),
         ("Level (dB µV)", "47 106.99 47"),
     ],
 )
@@ -79,6 +80,13 @@ def test_a_density_or_a_ratio_is_no_power(title):
 def test_tenths_and_hundredths_are_not_taken_for_dbm(unit):
     with pytest.raises(InputError, match="Save it in dBm"):
         read(columns(f"Level {unit}", -30, -25, -30))
+
+
+def test_hundredths_in_one_column_leave_the_other_readable():
+    text = columns("Level (dBm),Raw (0.01 dBm)", "-3,-300", "-2,-200", "-3,-300")
+    assert read(text, trace=1).levels_dbm.max() == -2
+    with pytest.raises(InputError, match="Save it in dBm"):
+        read(text, trace=2)
 
 
 def test_a_header_and_a_title_must_agree_on_the_unit():

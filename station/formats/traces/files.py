@@ -11,7 +11,7 @@ import numpy as np
 
 from station.errors import InputError
 from station.formats.spelling import FREQUENCY_HZ
-from station.formats.tables import read_lines, too_many_rows, words
+from station.formats.tables import read_lines, title_cells, too_many_rows, words
 from station.formats.text import quoted
 from station.formats.traces.choice import higher_traces, is_minimum, unaided_choice
 from station.formats.traces.header import SCALES, TO_DBM, TO_MW, Header, Setup
@@ -27,7 +27,7 @@ _LEAST_AT_INPUT_DBM = -400
 _TINY = 1e-20  # a number with its bytes swapped, which would pass for 0 dBm
 _LEVEL_UNIT = re.compile(r"db.*|[mu]?[wva]|watt|volts?|deg|rad")
 _NO_POWER = re.compile(r"\bdbm (per [km]?hz|hz)\b|\bpsd\b|\brel(ative)? to \w+ db$")
-_FRACTION_OF_DBM = re.compile(r"(?i)[(\[] ?[x×]? ?(0?[.,]0*1|1/10+) ?dbm ?[)\]]|dbm[)\]]? ?[(\[]?[x×*] ?10+\b")
+_FRACTION_OF_DBM = re.compile(r"(?i)[(\[] ?[x×]? ?(0?[.,]0*1|1/10+) ?dbm ?[)\]]|dbm[)\]]? ?[(\[]?[x×*] ?10+ ?([)\]]|$)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,13 +158,22 @@ def _unit_in_titles(place: Place) -> str | None:
         units = [word for word in units if word not in ("w", "v")]
     if relative := _NO_POWER.search(place.title):
         return relative[0]
-    if table.start and (scaled := _FRACTION_OF_DBM.search(table.lines[table.start - 1][:1000])):
+    if scaled := _FRACTION_OF_DBM.search(_title_as_written(place)):
         return scaled[0]
     above = " ".join(line[:200] for line in table.lines[max(0, table.start - 5) : table.start])
     units = units or words(" ".join(re.findall(r"(?i)\(unit: ?([^)]+)\)", above)))
     if not units and place.shares_a_unit:  # the unit of the first column of levels serves for the others
         units = [word for column in table.columns for word in table.titles[column] if word in TO_DBM][:1]
     return next(iter(units), None)
+
+
+def _title_as_written(place: Place) -> str:
+    """With its numbers, which `place.title` leaves out."""
+    table, column = place.table, place.y_column
+    if not table.start:
+        return ""
+    cells = title_cells(table.lines[table.start - 1][:1000], table.delimiter)
+    return "".join(cells[column : column + 1])
 
 
 def _level_unit(place: Place, given: str | None) -> str:
